@@ -23,6 +23,7 @@ from ice_component.diagnostics.variable import Variable
 from ice_component.errors import InputError, ModelError, PhaseError
 from ice_component.grid.domain import Domain
 from ice_component.grid.grid import Grid
+from ice_component.grid.sphere import signed_area, unit_vectors
 from ice_component.model import IceModel
 from ice_component.parameters import Parameters
 from ice_component.thermodynamics.seawater import freezing_point
@@ -190,7 +191,10 @@ class IceComponent(Component):
 
 
 def _require_usable(grid: Grid) -> None:
-    if not grid.right_handed:
-        raise InputError("The ice needs a grid whose y axis lies to the left of its x axis, in every sea cell.")
+    if not grid.right_handed and grid.lon_corners is not None and grid.lat_corners is not None:
+        turns_left = signed_area(unit_vectors(grid.lon_corners, grid.lat_corners)) > 0
+        if (odd := grid.mask & (turns_left == (turns_left[grid.mask].mean() < 0.5))).any():
+            j, i = np.argwhere(odd)[0]
+            raise InputError(f"The grid's sea cell (j={j}, i={i}) is inside out: its corners run the other way round.")
     if grid.topology.fold == "T" and grid.mask[-1, [0, grid.shape[1] // 2]].any():
         raise InputError("The two cells on which the grid's fold pivots must be land.")

@@ -34,7 +34,7 @@ class Motion(Cover):
         sums = np.zeros((2, forces.FORCES, len(self.cells)))
         forces.sum_forces(sums, m.flow, m.centres, m.faces, m.geometry, j, i)
         east, north = self.of(self.model.columns.motion[aftermath.STRESS_EAST : aftermath.STRESS_NORTH + 1])
-        cos, sin = self.of(m.turn)
+        north, (cos, sin) = m.hand * north, self.of(m.turn)
         at_centre = np.zeros_like(sums)
         at_centre[:, forces.AIR] = m.centres[at.AIR_STRESS : at.AIR_STRESS + 2, j, i]
         at_centre[:, forces.OCEAN] = -(cos * east + sin * north), sin * east - cos * north

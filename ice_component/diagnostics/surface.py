@@ -51,7 +51,7 @@ def geographic_velocity(model: IceModel) -> tuple[Floats, Floats]:
     """m s-1, eastward and northward."""
     u, v = grid_velocity(model)
     cos, sin = model.momentum.turn
-    return cos * u - sin * v, sin * u + cos * v
+    return cos * u - sin * v, model.momentum.hand * (sin * u + cos * v)
 
 
 def grid_velocity(model: IceModel) -> tuple[Floats, Floats]:

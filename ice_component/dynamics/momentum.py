@@ -30,9 +30,12 @@ class Momentum:
         self.centres = halo.zeros(at.CENTRE_PLANES)
         self.rheology = halo.zeros(at.RHEOLOGY_PLANES)
         self.faces = halo.zeros(2, at.FACE_PLANES)
-        self.geometry = at.geometry_planes(metrics, halo.padded(domain.grid.coriolis), parameters.coastal_slip)
+        # A left-handed grid is a right-handed one in the mirrored world, where north and the Earth's turn change sign.
+        self.hand = 1.0 if domain.grid.right_handed else -1.0
+        coriolis = self.hand * halo.padded(domain.grid.coriolis)
+        self.geometry = at.geometry_planes(metrics, coriolis, parameters.coastal_slip)
         self.face_lengths = self.geometry[at.DY_U : at.DX_V + 1]
-        angle = domain.grid.angle
+        angle = self.hand * domain.grid.angle
         self.turn = np.stack([domain.local(np.cos(angle)), domain.local(np.sin(angle))])
         self.solid = new_spans(halo.shape)
         self.last_change = np.zeros((2, *domain.shape))  # m s-1, of u and v in the last subcycle
@@ -62,6 +65,7 @@ class Momentum:
         self.to_grid_axes(self.centres[plane : plane + 2], east, north)
 
     def to_grid_axes(self, padded: Floats, east: Floats, north: Floats) -> None:
+        north = north if self.hand > 0 else -north
         _to_grid_axes(padded, east, north, self.turn, self._halo.domain.sea, self._halo.width)
 
     def set_ice(self, state: IceState, mass: Floats, sea_salinity: Floats) -> None:
@@ -108,6 +112,8 @@ class Momentum:
         """Fill the planes that `aftermath` names."""
         arrays = self.flow, self.centres, self.geometry, self.rheology
         aftermath.find_motion(motion, *arrays, self.solid, self.turn, dt, self._p)
+        if self.hand < 0:
+            motion[aftermath.STRESS_NORTH] *= -1
 
     def centred_velocity(self) -> tuple[Floats, Floats]:
         """m s-1 along the grid's axes, at the cell centres."""

@@ -212,3 +212,18 @@ def test_the_compiled_loops_give_the_bits_of_the_plain_interpreter():
         for extra in ({}, {"NUMBA_DISABLE_JIT": "1"})
     )
     np.testing.assert_equal(compiled, interpreted)
+
+
+def test_a_left_handed_grid_gives_the_mirror_image():
+    grid = Grid.lonlat(9, 8, east=9, south=76, north=78)
+    mirrored = Grid.from_corners(*(part[:, ::-1] for part in (grid.lon, grid.lat, grid.lon_corners, grid.lat_corners)))
+    assert not mirrored.right_handed
+    ice, weather = patchy_ice(grid), changeable_weather(grid)
+    first = Rig(grid, ice=ice, imports=weather).run(3)
+    ice, weather = (
+        {name: np.flip(values, -1) if np.ndim(values) else values for name, values in own.items()}
+        for own in (ice, weather)
+    )
+    second = Rig(mirrored, ice=ice, imports=weather).run(3)
+    for name in ("Si_vice", "Si_u", "Si_v", "Foxx_taux", "Foxx_tauy", "siv", "siforcecorioly", "sistryubot"):
+        assert second[name][:, ::-1] == approx(first[name], rel=1e-6, abs=1e-9, nan_ok=True), name
