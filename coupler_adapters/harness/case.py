@@ -174,6 +174,8 @@ class _Reader:
     def _grid(self, grid: Any, key: str) -> GridSource:
         if isinstance(grid, str | Path):
             return self._located(Path(grid), key)
+        if isinstance(grid, dict) and grid.keys() & {"file", "mask"}:
+            grid = {"type": "file"} | grid
         if not isinstance(grid, dict) or str(grid.get("type")) not in GRID_TYPES:
             raise InputError(f"grid must be a file, or a table whose type is {' or '.join(map(repr, GRID_TYPES))}.")
         try:

@@ -66,6 +66,8 @@ def overridden(tables: Mapping[str, Any], overrides: Mapping[str, Any]) -> dict[
         *parents, last = key.split(".")
         table = changed
         for parent in parents:
+            if parent == "grid" and isinstance(table.get(parent), str | PathLike):  # short for this table
+                table[parent] = {"file": table[parent]}
             table = table.setdefault(parent, {})
             if not isinstance(table, dict):
                 raise InputError(f"Cannot set {key}: {parent} is not a table.")

@@ -22,7 +22,7 @@ from coupler_adapters.harness.runner import plan_steps, run_case
 from coupler_adapters.harness.simulation import Simulation
 from coupler_adapters.harness.stopping import Stopped
 from ice_component.errors import InputError, SeaIceError
-from ice_component.grid.grid import Grid
+from ice_component.io.grids import MaskChoice, read_grid
 from ice_component.io.text import read_text
 
 _MOST_DIFFERENCES = 40  # lines that compare prints
@@ -33,6 +33,9 @@ CaseName = Annotated[str, typer.Argument(metavar="CASE", help="A built-in case o
 Assignments = Annotated[
     list[str] | None,
     typer.Option("--set", metavar="KEY=VALUE", help="Change a value of the case, as in ice.categories=3. Repeatable."),
+]
+MaskFile = Annotated[
+    str | None, typer.Option(metavar="FILE", help="The file that shows that grid's sea, or none for all sea.")
 ]
 
 
@@ -140,14 +143,22 @@ def weights(
     destination: Annotated[str, typer.Argument(metavar="DST", help="The destination's grid file.")],
     out: Annotated[Path, typer.Argument(metavar="OUT", help="The file to write.")],
     method: Annotated[Method, typer.Option()] = Method.conserve,
+    src_mask: MaskFile = None,
+    dst_mask: MaskFile = None,
 ) -> None:
     """Write a weight file in ESMF's layout."""
     from coupler_adapters.regrid import write_weights
 
-    files = locate(source), locate(destination)
-    if out.resolve() in files:
+    sides = [(locate(name), _mask_choice(mask)) for name, mask in ((source, src_mask), (destination, dst_mask))]
+    if any(out.resolve() in (file, choice.mask) for file, choice in sides):
         raise InputError(f"{out} is one of the two grids. Name another file for the weights.")
-    print(write_weights(Grid.from_file(files[0]), Grid.from_file(files[1]), out, method.value))
+    grids = []
+    for file, choice in sides:
+        found = read_grid(file, choice)
+        grids.append(found.grid)
+        for note in (*found.notes, *(() if found.sea else ["It has no mask, so all of it is sea."])):
+            print(f"{file.name}: {note}")
+    print(write_weights(grids[0], grids[1], out, method.value))
 
 
 @app.command()
@@ -190,6 +201,10 @@ def bench(
     figures = run_benchmark(size, steps, job.comm, threads)
     if job.rank == 0:
         print(json.dumps(figures, indent=1) if as_json else "\n".join(_figure_lines(figures)))
+
+
+def _mask_choice(mask: str | None) -> MaskChoice:
+    return MaskChoice(all_sea=True) if mask == "none" else MaskChoice(None if mask is None else locate(mask))
 
 
 def _figure_lines(figures: dict[str, Any], indent: str = "") -> list[str]:

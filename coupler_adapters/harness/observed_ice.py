@@ -8,13 +8,13 @@ from pathlib import Path
 import cftime
 import numpy as np
 
-from coupler_adapters.harness.corners import grid_around
 from coupler_adapters.regrid import weights
 from coupler_adapters.regrid.matrix import Method
 from coupler_adapters.standins.forcing import ForcingFile
 from ice_component.arrays import Floats, Mask
 from ice_component.errors import InputError
 from ice_component.grid.grid import Grid
+from ice_component.io.grids import same_cells
 
 _VARIABLES = {  # names, units, largest value
     "concentration": (("siconc", "sic", "sea_ice_area_fraction"), "1", 1.01),  # packing and rounding overshoot 1
@@ -35,7 +35,7 @@ class ObservedIce:
         self.notes: list[str] = []
         self._grid, self._date = grid, date
         with ForcingFile(path) as self._file:
-            self._source = _grid_of(self._file)
+            self._source = self._file.grid
             self._names = self._find(wanted)
             area = self._concentration()
             amounts = {name: self._amount(name, area) for name in self._names if name != "concentration"}
@@ -136,8 +136,7 @@ class ObservedIce:
     def _regridded(self, values: Floats, known: Mask) -> Floats:
         """Gaps, such as land and a hole at the pole, take the nearest value. Beyond the file's edge there is NaN."""
         source, grid = self._source, self._grid
-        is_same = np.array_equal(source.lon, grid.lon) and np.array_equal(source.lat, grid.lat)
-        if is_same and known[grid.counted].all():
+        if same_cells(source, grid) and known[grid.counted].all():
             return values[(..., *grid.topology.owner(*np.indices(grid.shape))[:2])]
         finer = grid.lon_corners is not None and np.median(source.area) <= 1.01 * np.median(grid.area)
         method: Method = "conserve" if finer else "bilinear"
@@ -158,18 +157,3 @@ class ObservedIce:
         records = " and ".join(str(dates[record]) for record in self._shares(first)) if dates else ""
         when = f", interpolated between {records}" if " and " in records else f" of {records}" if records else ""
         return f"The initial ice is from {self._file.path.name}{when}: {listed}."
-
-
-def _grid_of(file: ForcingFile) -> Grid:
-    try:
-        return file.grid
-    except InputError:
-        lon, lat = file.find("lon", "longitude"), file.find("lat", "latitude")
-        if (
-            not (lon and lat)
-            or len(shape := file.record_shape(lon)) != 2
-            or min(shape) < 2
-            or file.attribute("bounds", lon)
-        ):
-            raise
-        return grid_around(file.read(lon), file.read(lat))

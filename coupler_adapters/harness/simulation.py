@@ -10,6 +10,7 @@ from typing import Any
 
 from coupler_adapters.harness.case import Case
 from coupler_adapters.harness.checkpoint import elapsed_at, read_checkpoint, write_checkpoint
+from coupler_adapters.harness.file_grid import FileGrid, grid_for
 from coupler_adapters.harness.history import Stream, set_straits
 from coupler_adapters.harness.initial_ice import set_initial_ice
 from coupler_adapters.harness.link import connect
@@ -53,11 +54,13 @@ class Simulation:
         self._phase = "new"
         self._seconds: dict[str, float] = defaultdict(float)
         self._system: System
-        all_grids = _build_grids(case, grids or {})
+        all_grids, grid_notes = _build_grids(case, grids or {})
         self._members = {
             role: Member(role, component, all_grids[role], self._world, self._new_clock(self._first_step(role)))
             for role, component in case.components.items()
         }
+        for role, notes in grid_notes.items():
+            self._members[role].notes += notes
         if case.initial_ice is not None and (ice := self._members["ice"]).is_here:
             try:
                 ice.notes += set_initial_ice(ice.model, case.initial_ice, self.clock)
@@ -209,19 +212,27 @@ class Simulation:
         self._seconds[part] += perf_counter() - began
 
 
-def _build_grids(case: Case, given: Mapping[str, Grid]) -> dict[str, Grid]:
-    """Each component's grid. Equal grids are one object, and whoever shares the ice's follows its replacement."""
+def _build_grids(case: Case, given: Mapping[str, Grid]) -> tuple[dict[str, Grid], dict[str, list[str]]]:
+    """Each component's grid, and notes on how the files were understood.
+
+    Equal grids are one object, and whoever shares the ice's follows its replacement.
+    """
     for role in given.keys() - case.components.keys():
         raise InputError(f"The case has no component {role!r}.{suggestion(role, case.components)}")
     built = {case.components["ice"].grid: given["ice"]} if "ice" in given else {}
     grids: dict[str, Grid] = {}
+    notes: dict[str, list[str]] = {}
     for role, component in case.components.items():
         source = component.grid
         if role not in given and source not in built:
             try:
-                built[source] = Grid.from_file(source) if isinstance(source, Path) else source.build()
+                if isinstance(source, Path | FileGrid):
+                    found = grid_for(role, source, grids.get("ice"))
+                    built[source], notes[role] = found.grid, [f"Grid: {note}" for note in found.notes]
+                else:
+                    built[source] = source.build()
             except InputError as error:
                 raise InputError(f"[{role}] grid: {error}") from None
         grid = given.get(role) or built[source]
         grids[role] = next((known for known in grids.values() if known.fingerprint == grid.fingerprint), grid)
-    return grids
+    return grids, notes

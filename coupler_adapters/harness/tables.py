@@ -7,6 +7,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import AfterValidator, BeforeValidator, model_validator
 
+from coupler_adapters.harness.file_grid import FileGrid
 from coupler_adapters.harness.region_grid import RegionGrid
 from coupler_adapters.standins.formula import is_formula, require_readable
 from ice_component.coupling.clock import Clock, parse_date
@@ -164,9 +165,10 @@ class LonLatGrid(Settings):
         return Grid.lonlat(**self.model_dump(exclude={"type"}))
 
 
-GRID_TYPES: dict[str, type[CartesianGrid | LonLatGrid | RegionGrid]] = {
+GRID_TYPES: dict[str, type[FileGrid | CartesianGrid | LonLatGrid | RegionGrid]] = {
     "cartesian": CartesianGrid,
     "lonlat": LonLatGrid,
     "region": RegionGrid,
+    "file": FileGrid,
 }
-GridSource = Path | CartesianGrid | LonLatGrid | RegionGrid
+GridSource = Path | FileGrid | CartesianGrid | LonLatGrid | RegionGrid

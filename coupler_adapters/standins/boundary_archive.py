@@ -2,7 +2,6 @@
 
 from collections import defaultdict
 from collections.abc import Callable
-from dataclasses import replace
 from itertools import pairwise
 from pathlib import Path
 from typing import NamedTuple
@@ -14,7 +13,6 @@ from coupler_adapters.standins.forcing import ForcingFile
 from coupler_adapters.standins.forcing_time import Timeline
 from ice_component.errors import InputError, suggestion
 from ice_component.grid.grid import Grid
-from ice_component.io.grid_file import read_grid_file
 
 
 class Record(NamedTuple):
@@ -90,13 +88,11 @@ def grid_with_data(file: ForcingFile, variable: str) -> Grid:
         dx, dy = (2 * float(file.read(axis, "m")[0]) for axis in "xy")
         angle = float(np.nanmax(file.read("angle")))
         return Grid.cartesian(sea.shape[1], sea.shape[0], dx, dy, latitudes[0, 0], mask=sea, angle=angle)
-    cells = read_grid_file(file.path)
-    if sea.shape != cells.lon.shape:
-        raise InputError(
-            f"{file.path}: a record of {variable} has shape {values.shape}, not (y, x) = {cells.lon.shape}."
-        )
-    grid = Grid.from_corners(*cells[:4], mask=sea)
-    return grid if cells.mask is None else replace(grid, mask=grid.mask & (np.ma.filled(cells.mask, 0) > 0))
+    grid = file.grid
+    if sea.shape != grid.shape:
+        raise InputError(f"{file.path}: a record of {variable} has shape {values.shape}, not (y, x) = {grid.shape}.")
+    assert grid.lon_corners is not None and grid.lat_corners is not None
+    return Grid.from_corners(grid.lon, grid.lat, grid.lon_corners, grid.lat_corners, mask=sea & grid.mask)
 
 
 def _bounds(file: ForcingFile, record: int) -> tuple[cftime.datetime, cftime.datetime] | None:

@@ -14,6 +14,7 @@ from ice_component.arrays import Floats
 from ice_component.errors import InputError, suggestion
 from ice_component.grid.decomposition import Block
 from ice_component.grid.grid import Grid
+from ice_component.io.grids import read_data_grid
 from ice_component.io.netcdf import open_dataset
 
 _FRESH_WATER = "1000 kg m-3"  # turns a depth of precipitation into a mass
@@ -41,7 +42,7 @@ class ForcingFile:
 
     @cached_property
     def grid(self) -> Grid:
-        return Grid.from_file(self.path)
+        return read_data_grid(self.path).grid
 
     @cached_property
     def is_site(self) -> bool:

@@ -9,6 +9,7 @@ from ice_component.errors import InputError
 from ice_component.grid.decomposition import Block
 from ice_component.grid.domain import Domain
 from ice_component.grid.grid import Grid
+from ice_component.io.grids import same_cells
 
 
 class Slab:
@@ -18,7 +19,7 @@ class Slab:
         self._file, self._domain = file, domain
         self._block, self._needed, self._matrix = domain.block, domain.sea, None
         source, grid = file.grid, domain.grid
-        if not (np.array_equal(source.lon, grid.lon) and np.array_equal(source.lat, grid.lat)):
+        if not same_cells(source, grid):
             self._prepare_regridding(source, grid)
 
     def read(self, variable: str, units: str, limits: tuple[float, float], record: int) -> Floats:

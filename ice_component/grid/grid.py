@@ -2,6 +2,8 @@
 
 import hashlib
 import math
+import warnings
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from numbers import Integral
@@ -15,7 +17,6 @@ from ice_component.constants import EARTH_RADIUS, EARTH_ROTATION
 from ice_component.errors import InputError
 from ice_component.grid import sphere
 from ice_component.grid.topology import Topology, detect_topology, in_index_order
-from ice_component.io.grid_file import read_grid_file
 
 MAX_CELLS = 500_000_000  # a global grid of 1/60° has 233 million
 
@@ -38,6 +39,7 @@ class Grid:
     lon_corners: Floats | None = None  # None on a plane
     lat_corners: Floats | None = None
     right_handed: bool = True  # whether the y axis lies to the left of the x axis
+    has_own_sizes: bool = False  # whether dx and dy are a file's, and not those of the corners
 
     @classmethod
     def cartesian(
@@ -58,7 +60,7 @@ class Grid:
 
         Walls close it unless it is periodic. The x axis points `angle` degrees to the left of east.
         """
-        shape = _checked_shape(nx, ny)
+        shape = checked_shape(nx, ny)
         if not (0 < dx < math.inf and 0 < dy < math.inf):
             raise InputError(f"Cell sizes must be positive, in metres; got dx={dx} and dy={dy}.")
         if not (abs(latitude) <= 90 and math.isfinite(longitude) and math.isfinite(angle)):
@@ -82,7 +84,7 @@ class Grid:
         mask: ArrayLike | None = None,
     ) -> "Grid":
         """Equal steps of longitude and latitude between the given edges; by default the globe."""
-        _checked_shape(nx, ny)
+        checked_shape(nx, ny)
         if not (west < east <= west + 360 and -90 <= south < north <= 90):
             raise InputError(f"Longitudes {west} to {east} and latitudes {south} to {north} enclose no grid.")
         lon, lat = (
@@ -106,7 +108,7 @@ class Grid:
         Cell edges are great circles. A periodic seam and a tripolar fold are detected.
         """
         lons, lats, corner_lons, corner_lats = _checked_positions(lon, lat, lon_corners, lat_corners)
-        sea = _checked_mask(mask, _checked_shape(lons.shape[1], lons.shape[0]))
+        sea = _checked_mask(mask, checked_shape(lons.shape[1], lons.shape[0]))
         centres, corners = sphere.unit_vectors(lons, lats), sphere.unit_vectors(corner_lons, corner_lats)
         order = in_index_order(centres, corners)
         corners = corners[..., order, :]
@@ -133,13 +135,26 @@ class Grid:
         )
 
     @classmethod
-    def from_file(cls, path: str | PathLike[str]) -> "Grid":
-        """Read a grid from a NetCDF file: CF, rectilinear or curvilinear, or SCRIP."""
-        cells = read_grid_file(path)
-        try:
-            return cls.from_corners(cells.lon, cells.lat, cells.lon_corners, cells.lat_corners, mask=cells.mask)
-        except InputError as error:
-            raise InputError(f"{path}: {error}") from None
+    def from_file(
+        cls,
+        path: str | PathLike[str],
+        *,
+        mask: str | PathLike[str] | None = None,
+        mask_variable: str | None = None,
+        sea_values: Sequence[float] | None = None,
+        all_sea: bool = False,
+    ) -> "Grid":
+        """Read a grid of NEMO, POP, CICE or MOM6, or a SCRIP or CF file. Any halo is left out.
+
+        The sea is looked for in the file and beside it. To settle it, name the file (`mask`), the variable in it
+        and its values at sea, or set `all_sea`.
+        """
+        from ice_component.io.grids import MaskChoice, read_grid  # which builds on this module
+
+        found = read_grid(path, MaskChoice(mask, mask_variable, sea_values, all_sea))
+        if found.is_ocean_model and found.sea is None:
+            warnings.warn(f"{path} has no mask, so all of it is sea. Pass mask=FILE, or all_sea=True.", stacklevel=2)
+        return found.grid
 
     @property
     def shape(self) -> tuple[int, int]:
@@ -160,9 +175,10 @@ class Grid:
         """Equal for equal grids, on any machine: it uses no value that a sine has touched."""
         topology = self.topology
         parts = (self.dx, self.dy, self.angle) if self.lon_corners is None else (self.lon_corners, self.lat_corners)
+        sizes = (self.dx[self.mask], self.dy[self.mask]) if self.has_own_sizes else ()
         text = f"{self.shape[0]} {self.shape[1]} {topology.periodic_x:d} {topology.periodic_y:d} {topology.fold}"
         digest = hashlib.sha256(text.encode())
-        for array in (self.lon, self.lat, self.mask, *parts):
+        for array in (self.lon, self.lat, self.mask, *parts, *sizes):
             digest.update(np.ascontiguousarray(array, "<f8").tobytes())
         return digest.hexdigest()[:32]
 
@@ -179,7 +195,7 @@ def _coriolis(lat: Floats) -> Floats:
     return 2 * EARTH_ROTATION * np.sin(np.radians(lat))
 
 
-def _checked_shape(nx: int, ny: int) -> tuple[int, int]:
+def checked_shape(nx: int, ny: int) -> tuple[int, int]:
     if not all(isinstance(n, Integral) and n >= 1 for n in (nx, ny)):
         raise InputError(f"nx and ny must be whole numbers of at least 1; got nx={nx!r} and ny={ny!r}.")
     if int(nx) * int(ny) > MAX_CELLS:

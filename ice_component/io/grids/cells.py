@@ -1,0 +1,82 @@
+"""What the reader of each layout returns, and the ways of reading that they share."""
+
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import netCDF4
+import numpy as np
+
+from ice_component.arrays import Floats
+from ice_component.errors import InputError
+from ice_component.grid.grid import checked_shape
+from ice_component.io.grids.storage import Storage
+
+Pair = tuple[Floats, Floats]
+_NO_POSITION = 900.0  # degrees; fill values such as -999 lie beyond
+
+
+class Seams(NamedTuple):
+    """What a file declares of its edges, where its positions need not show it."""
+
+    periodic_x: bool
+    periodic_y: bool
+    halo: int  # cells beyond each periodic edge
+
+
+@dataclass(frozen=True, eq=False)
+class Cells:
+    """Arrays are (y, x), and hold the cells that `storage` lists. Degrees, and NaN for an unknown position."""
+
+    layout: str
+    storage: Storage
+    lon: Floats
+    lat: Floats
+    corners: Pair | None = None  # longitudes and latitudes, (y, x, 4)
+    sizes: Pair | None = None  # m, along x and y
+    seams: Seams | None = None
+    is_plane: bool = False
+    is_rectilinear: bool = False
+    mask_files: tuple[str, ...] = ()  # the names under which an ocean model keeps the mask beside this file
+    notes: tuple[str, ...] = ()
+
+
+def named(dataset: netCDF4.Dataset, *names: str) -> Any:
+    """The variable with the first of these names that occurs, in any letter case, or None."""
+    variables = {name.lower(): variable for name, variable in dataset.variables.items()}
+    return next((variables[name] for name in names if name in variables), None)
+
+
+def attribute(holder: Any, name: str) -> str:
+    """In lower case, and empty if it is absent."""
+    return str(getattr(holder, name, "")).strip().lower()
+
+
+def is_numeric(variable: Any) -> bool:
+    return bool(np.issubdtype(variable.dtype, np.number))
+
+
+def floats(values: Any) -> Floats:
+    return np.ma.filled(np.ma.asarray(values, np.float64), np.nan)
+
+
+def plane(variable: Any) -> Floats:
+    """The last two dimensions of a variable, at its first time and level."""
+    if variable.ndim < 2 or 0 in variable.shape:
+        raise InputError(f"{variable.name} has the shape {variable.shape}, but must be a map, (y, x).")
+    checked_shape(variable.shape[-1], variable.shape[-2])
+    return floats(variable[(0,) * (variable.ndim - 2)])
+
+
+def degrees(variable: Any, whole: bool = False, radians: bool = False) -> Floats:
+    """A map of longitudes or latitudes, or the `whole` variable. `radians` holds if it has no units."""
+    if any(name.startswith("valid_") for name in variable.ncattrs()):  # often -180 to 180 for values up to 360
+        variable.set_auto_mask(False)
+    values, units = floats(variable[...]) if whole else plane(variable), attribute(variable, "units")
+    values = np.where(np.abs(values) < _NO_POSITION, values, np.nan)
+    return np.degrees(values) if units.startswith("rad") or (radians and not units.startswith("deg")) else values
+
+
+def same_shape(*variables: Any) -> None:
+    if len({variable.shape[-2:] for variable in variables}) > 1:
+        listed = ", ".join(f"{variable.name} {variable.shape}" for variable in variables)
+        raise InputError(f"the shapes of {listed} differ.")

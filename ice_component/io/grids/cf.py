@@ -1,0 +1,134 @@
+"""CF files, and those that come near: finding the longitudes and latitudes, and any corners."""
+
+import re
+from itertools import product
+from typing import Any
+
+import netCDF4
+import numpy as np
+
+from ice_component.errors import InputError
+from ice_component.io.grids import projected, rectilinear
+from ice_component.io.grids.cells import Cells, Pair, attribute, degrees, is_numeric, named
+from ice_component.io.grids.points import around_each, corners_from_north_east, without_blanks
+from ice_component.io.grids.storage import Storage
+
+_AXES = {  # standard name: its units, and the names that it goes by
+    "longitude": (r"degrees?[_ ]?e(ast)?", r"(nav_|geo|x|t|g)?lon(g|gitude)?s?(_?2d|_rho|_t)?|x_t"),
+    "latitude": (r"degrees?[_ ]?n(orth)?", r"(nav_|geo|x|t|g)?lat(itude)?s?(_?2d|_rho|_t)?|y_t"),
+}
+# Of MOM6, xESMF, FMS and MOM5: either all the nodes, or the north-east corner of each cell.
+_NODES = (("geolon_c", "geolat_c"), ("lon_b", "lat_b"), ("lonb", "latb"), ("x_c", "y_c"))
+# Points that are no centres, for all their units.
+_STAGGERED = re.compile(r"(geo)?(lon|lat)_?([bcuv]|psi|bnds|bounds)|[uv](long?|lat)|[xy]_[cen]")
+
+
+def read(dataset: netCDF4.Dataset, variable: str | None = None) -> Cells:
+    """The grid on which `variable` lies, or else the file's first."""
+    pair = find_positions(dataset, variable)
+    if pair is None:
+        cells = projected.read(dataset)
+        if cells is None:
+            raise InputError(
+                "it holds no grid: no variables are longitude and latitude by their standard_name, their units "
+                "(degrees_east, degrees_north) or their names, and no grid_mapping gives a projection. "
+                'If it is the mask of another file, write grid = { file = "...", mask = "..." }.'
+            )
+        return cells
+    lon, lat = pair
+    if lon.ndim > 1:
+        return _curvilinear(dataset, lon, lat)
+    if lon.dimensions == lat.dimensions:
+        raise InputError(f"{lon.name} and {lat.name} list points along {lon.dimensions[0]}: no rows and columns.")
+    bounds = [None if (own := bounds_of(dataset, axis)) is None else degrees(own, whole=True) for axis in pair]
+    x, y = (
+        rectilinear.Axis(axis.name, axis.dimensions[0], degrees(axis, whole=True), own)
+        for axis, own in zip(pair, bounds, strict=True)
+    )
+    return rectilinear.cells_of(x, y)
+
+
+def find_positions(dataset: netCDF4.Dataset, variable: str | None = None) -> tuple[Any, Any] | None:
+    """Longitude and latitude. Maps of them come before axes, which on a curvilinear grid are only nominal."""
+    lons, lats = (_candidates(dataset, name, variable) for name in _AXES)
+    pairs = list(product(lons, lats))
+    maps = next(((x, y) for x, y in pairs if x.ndim > 1 and x.dimensions == y.dimensions), None)
+    axes = next(((x, y) for x, y in pairs if x.ndim == y.ndim == 1), None)
+    if maps and axes and maps[0].shape[-2:] == (axes[1].size, axes[0].size):
+        nominal = np.meshgrid(*(degrees(axis, whole=True) for axis in axes))
+        offsets = (np.array([degrees(each) for each in maps]) - nominal + 180) % 360 - 180
+        if bounds_of(dataset, maps[0]) is None and not (np.abs(offsets) > 1e-4).any():
+            return axes
+    return maps or axes
+
+
+def positions_on(storage: Storage, pair: tuple[Any, Any]) -> Pair:
+    """The longitudes and latitudes of the cells that a storage lists."""
+    maps = []
+    for variable in pair:
+        values, (first, *_) = degrees(variable, whole=variable.ndim == 1), variable.dimensions[-2:]
+        values = values.reshape(len(values), -1)
+        maps.append(
+            storage.take(np.broadcast_to(values if first == storage.dimensions[0] else values.T, storage.shape))
+        )
+    return maps[0], maps[1]
+
+
+def bounds_of(dataset: netCDF4.Dataset, coordinate: Any) -> Any:
+    return dataset.variables.get(str(getattr(coordinate, "bounds", "")))
+
+
+def _candidates(dataset: netCDF4.Dataset, standard_name: str, variable: str | None) -> list[Any]:
+    """The variables that may be this coordinate, the likeliest first."""
+    units, names = _AXES[standard_name]
+    variables = dataset.variables.values()
+    edges = {str(getattr(each, key, "")) for each in variables for key in ("bounds", "edges")}
+    field = dataset.variables.get(variable or "")
+    listed = str(getattr(field, "coordinates", "")).split()
+    ranked = []
+    for each in variables:
+        if each.name in edges or not is_numeric(each) or not 1 <= each.ndim <= 3:
+            continue
+        if field is not None and not set(each.dimensions[-2:]) <= set(field.dimensions):
+            continue
+        name, own_units, meaning = each.name.lower(), attribute(each, "units"), attribute(each, "standard_name")
+        declared = meaning == standard_name or re.fullmatch(units, own_units)
+        by_name = re.fullmatch(names, name) or attribute(each, "long_name") == standard_name
+        if meaning.startswith(("grid_l", "projection_")) or "angle" in name or "vert" in name:
+            continue
+        if declared or (by_name and own_units[:3] in ("", "deg", "rad")):
+            ranked.append(((each.name not in listed, bool(_STAGGERED.fullmatch(name)), not declared), each))
+    return [each for _, each in sorted(ranked, key=lambda entry: entry[0])]
+
+
+def _curvilinear(dataset: netCDF4.Dataset, lon: Any, lat: Any) -> Cells:
+    x, y = without_blanks(degrees(lon), degrees(lat))
+    corners, dimensions = _corners(dataset, lon, lat), lon.dimensions[-2:]
+    if corners is None:
+        for lons, lats, (along_y, along_x) in ((x, y, dimensions), (x.T, y.T, dimensions[::-1])):
+            if (lons == lons[0]).all() and (lats[:, 0] == lats.T).all():
+                axes = rectilinear.Axis(lon.name, along_x, lons[0]), rectilinear.Axis(lat.name, along_y, lats[:, 0])
+                return rectilinear.cells_of(*axes)
+    return Cells("CF curvilinear", Storage.whole(dimensions, x.shape), x, y, corners)
+
+
+def _corners(dataset: netCDF4.Dataset, lon: Any, lat: Any) -> Pair | None:
+    ny, nx = lon.shape[-2:]
+    bounds = bounds_of(dataset, lon), bounds_of(dataset, lat)
+    if None not in bounds:
+        return _four_each(bounds[0], ny, nx), _four_each(bounds[1], ny, nx)
+    for names in _NODES:
+        x, y = (named(dataset, name) for name in names)
+        if x is not None and y is not None and x.shape == y.shape == (ny + 1, nx + 1):
+            return around_each(degrees(x)), around_each(degrees(y))
+        if x is not None and y is not None and x.shape == y.shape == (ny, nx):
+            return corners_from_north_east(degrees(x), degrees(y))
+    return None
+
+
+def _four_each(bounds: Any, ny: int, nx: int) -> Any:
+    if bounds.shape[-3:] == (ny, nx, 4):
+        return degrees(bounds, whole=True).reshape(-1, ny, nx, 4)[0]
+    if bounds.shape == (4, ny, nx):
+        return np.moveaxis(degrees(bounds, whole=True), 0, -1)
+    raise InputError(f"{bounds.name} has the shape {bounds.shape}, not four corners for each of ({ny}, {nx}) cells.")
