@@ -1,7 +1,8 @@
 """The ice as a component: init, run and finalize."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
+from os import PathLike
 from typing import Any, cast
 
 import numpy as np
@@ -13,6 +14,7 @@ from ice_component.constants import ZERO_CELSIUS
 from ice_component.coupling import exports as exported
 from ice_component.coupling.checks import checked_imports
 from ice_component.coupling.clock import Clock
+from ice_component.coupling.cmeps import Cmeps
 from ice_component.coupling.fields import FIELDS
 from ice_component.coupling.imports import DEFAULT_CLOUD, import_defaults, open_water_sea, sea_surface
 from ice_component.coupling.phases import Component
@@ -57,6 +59,7 @@ class IceComponent(Component):
         self._model = IceModel(self.domain, self.parameters)
         self._model.columns.forcing["Sa_cloud"][:] = DEFAULT_CLOUD  # for the first albedos
         self._outputs = Outputs(self._model)
+        self._cmeps = Cmeps(self._model) if Cmeps.is_needed(self.parameters) else None
         self._awaits_sst = np.array([self.parameters.initial_ice == "sst"], np.int64)
         virtual = {"virtual_salt": None} if self.parameters.embedding == "virtual_salt" else {}
         boundary = {"boundary": None} if self.parameters.open_boundaries else {}
@@ -105,10 +108,15 @@ class IceComponent(Component):
         levels = {None: 0, "category": categories, "column": categories + 1}
         for name, default in import_defaults(self.parameters).items():
             imports.add(name, self.domain, levels=levels[FIELDS[name].levels], default=default)
-        for name in exported.EXPORTS:
+        for name in self._cmeps.exports() if self._cmeps else exported.EXPORTS:
             exports.add(name, self.domain, levels=levels[FIELDS[name].levels], default=0.0)
+        self._export_first(exports)
+
+    def _export_first(self, exports: State) -> None:
         exported.export_state(exports, self._model)
         exported.export_present_columns(exports, self._model)
+        if self._cmeps:
+            self._cmeps.export_first(exports)
 
     def data_init(self, imports: State, exports: State, clock: Clock) -> None:
         """Place the ice that `initial_ice = "sst"` asks for, once the ocean's first exports are imported."""
@@ -118,15 +126,14 @@ class IceComponent(Component):
             with self.domain.ranks.failing_together():
                 values = checked_imports(imports, shapes, {}, self.domain)
             self._start_from_sst(values)
-            exported.export_state(exports, self._model)
-            exported.export_present_columns(exports, self._model)
+            self._export_first(exports)
 
     def _run(self, imports: Mapping[str, Floats], exports: State, clock: Clock) -> None:
         model = self._model
         if self._awaits_sst[0]:
             self._start_from_sst(imports)
         model.columns.by_column = any(name in exports for name in exported.COLUMN_EXPORTS)
-        model.begin_interval(imports)
+        model.begin_interval(self._cmeps.begin_interval(imports) if self._cmeps else imports)
         steps = math.ceil(clock.step / (self.parameters.max_time_step or clock.step))
         try:
             for _ in range(steps):
@@ -135,7 +142,8 @@ class IceComponent(Component):
             raise ModelError(f"In the interval from {clock.time}: {error}") from None
         model.end_interval()
         exported.export_state(exports, model)
-        self._book(exported.export_fluxes(exports, model, clock.step), clock.step)
+        rates = exported.export_fluxes(exports, model, clock.step)
+        self._book(self._cmeps.end_interval(exports, rates, clock.step) if self._cmeps else rates, clock.step)
 
     def _book(self, rates: Mapping[str, Floats], seconds: float) -> None:
         book = self.ledger.book
@@ -174,8 +182,17 @@ class IceComponent(Component):
     def contents(self) -> Amounts:
         return self._model.contents()
 
+    def read_restart(self, path: str | PathLike[str], exports: State, clock: Clock, *, name: str = "ice") -> None:
+        super().read_restart(path, exports, clock, name=name)
+        if self._cmeps and not self._cmeps.has_run:  # a spin-up with the ice's own fields lacks those of CMEPS
+            self._export_first(exports)
+
     def _restart_arrays(self) -> dict[str, Array]:
-        return super()._restart_arrays() | self._model.arrays() | {"awaits_sst": self._awaits_sst}
+        arrays = super()._restart_arrays() | self._model.arrays() | {"awaits_sst": self._awaits_sst}
+        return arrays | (self._cmeps.arrays() if self._cmeps else {})
+
+    def _restart_additions(self) -> Collection[str]:
+        return self._cmeps.arrays().keys() if self._cmeps else ()
 
     def _restart_identity(self) -> dict[str, str | int | float]:
         bounds = " ".join(f"{bound:.6g}" for bound in category_bounds(self.parameters)[:-1])
@@ -188,6 +205,8 @@ class IceComponent(Component):
     def _resume(self) -> None:
         self._model.state.add_up()
         self._model.momentum.resume()
+        if self._cmeps and not self._cmeps.has_run:
+            self._cmeps.export_first(State())
 
 
 def _require_usable(grid: Grid) -> None:

@@ -32,6 +32,12 @@ class Parameters(Settings):
         "auto", "", "How categories share the air's fluxes; auto keeps each category's own where there is "
         "one, and otherwise redistributes", nemo="nn_limflx")
     bulk_formulae: Literal["core", "clio"] = setting("core", "", "Formulae that turn the air state into fluxes")
+    shortwave: Literal["total", "bands"] = setting(
+        "total", "", "Import the sunlight as one flux, or as CMEPS's four bands and export an albedo for each")
+    air_level: Literal["10m", "lowest"] = setting(
+        "10m", "", "The air's state holds at 10 m, or at the imported height Sa_z of an atmosphere's lowest level")
+    open_water: Literal["ice", "ocean"] = setting(
+        "ice", "", "Who takes the air's fluxes over open water; an ocean that does sends Fioo_q, as under CMEPS")
     ocean_exchange: Literal["cell", "column"] = setting(
         "cell", "", "Import one SST and SSS per cell, or one per ocean column")
     embedding: Literal["virtual_salt", "levitating", "embedded"] = setting(
@@ -191,7 +197,19 @@ class Parameters(Settings):
         bounds = self.category_bounds
         brightest = max(self.albedo_dry_snow, self.albedo_melting_snow, self.albedo_dry_ice, self.albedo_melting_ice)
         initial = self.initial_thickness + self.initial_snow_depth + self.initial_salinity
+        core = self.atmosphere == "air_state" and self.bulk_formulae == "core"
         rules = {
+            "shortwave = 'bands' needs atmosphere = 'air_state'.": self.shortwave == "total"
+            or self.atmosphere == "air_state",
+            "air_level = 'lowest' needs atmosphere = 'air_state', bulk_formulae = 'core' and air_transfer <= 0.01.": (
+                self.air_level == "10m" or (core and self.air_transfer <= 0.01)
+            ),
+            "open_water = 'ocean' needs atmosphere = 'air_state' and bulk_formulae = 'core'.": core
+            or self.open_water == "ice",
+            "open_water = 'ocean' needs thermodynamics, ocean_exchange = 'cell' and real water, not virtual_salt.": (
+                self.open_water == "ice"
+                or (self.thermodynamics and self.ocean_exchange == "cell" and self.embedding != "virtual_salt")
+            ),
             "category_bounds must list categories − 1 thicknesses, positive and rising.": isinstance(bounds, str)
             or (len(bounds) == self.categories - 1 and all(a < b for a, b in pairwise((0, *bounds)))),
             "virtual_conduction and virtual_melt need categories = 1.": self.categories == 1

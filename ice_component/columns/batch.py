@@ -77,7 +77,7 @@ class Tallies(NamedTuple):
     """What the batches' books add up to. `cell` is the flat index of this rank's (y, x)."""
 
     # Amounts per cell area since the coupling interval began.
-    air: Floats  # (AIR_EXPORTS, cell)
+    air: Floats  # (AIR_EXPORTS and, for CMEPS, their parts, cell)
     ocean: Floats  # (OCEAN_EXPORTS, cell)
     virtual: Floats  # (water, salt and heat, cell)
     columns: Floats  # (OCEAN_EXPORTS and the area, column, cell); no columns if nobody reads them
@@ -89,9 +89,10 @@ class Tallies(NamedTuple):
     given: Floats  # (cell, GIVEN_*, category): what the air gave each category
 
 
-def new_tallies(cells: int, categories: int) -> Tallies:
+def new_tallies(cells: int, parameters: Parameters) -> Tallies:
+    categories = parameters.categories
     return Tallies(
-        air=np.zeros((len(entry.AIR_EXPORTS), cells)),
+        air=np.zeros((entry.AIR_VAPOUR + 1 if parameters.open_water == "ocean" else len(entry.AIR_EXPORTS), cells)),
         ocean=np.zeros((len(entry.OCEAN_EXPORTS), cells)),
         virtual=np.zeros((entry.HEAT + 1, cells)),
         columns=np.zeros((entry.COLUMN_AREA + 1, categories + 1, cells)),

@@ -27,7 +27,7 @@ class Columns:
         self.forcing = dict(zip(FORCING, self._forcing, strict=True))
         self.forcing["latitude"][:] = domain.local(domain.grid.lat)
         self.motion = self._forcing[FORCING.index("closing") :]  # the dynamics fill these
-        self.tallies = new_tallies(domain.sea.size, parameters.categories)
+        self.tallies = new_tallies(domain.sea.size, parameters)
         self.by_column = True  # whether anyone reads the exchanges of each ocean column
         self._bounds = category_bounds(parameters)
         self._threads = threads

@@ -7,7 +7,7 @@ from ice_component.arrays import Floats
 from ice_component.columns import packing
 from ice_component.columns.batch import Batch
 from ice_component.contents import AGE, AREA
-from ice_component.coupling import air_exchange, ocean_exchange
+from ice_component.coupling import air_exchange, ocean_exchange, open_water
 from ice_component.coupling.forcing import Levelled
 from ice_component.coupling.redistributor import share_fluxes
 from ice_component.jit import stage, vectorised
@@ -52,8 +52,11 @@ def meet_air(b: Batch, given: Levelled, count: int, dt: float, p: Compiled) -> N
         air_exchange.bulk_over_water(b.fluxes, b.forcing, b.sea, p)
     else:
         air_exchange.remainder_over_water(b.fluxes, b.forcing, count)
-    air_exchange.take_from_air(b.fluxes, b.forcing, b.sea, count, dt, b.books, p)
     ocean_exchange.stir_with_wind(b.sea, b.forcing, b.fluxes, p)
+    if p.open_water_is_ocean:
+        open_water.leave_to_ocean(b.fluxes, b.forcing, count, dt, b.books)
+        open_water.spend_potential(b.fluxes, b.sea, given.potential[0], b.cells, count, dt, b.books, p)
+    air_exchange.take_from_air(b.fluxes, b.forcing, b.sea, count, dt, b.books, p)
 
 
 @stage

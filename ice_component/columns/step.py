@@ -43,7 +43,8 @@ def step_columns(cells: Integers, icy: bool, grid: Gridded, tallies: Tallies, b:
         processes.meet_air(b, grid.levelled, count, dt, p)
         changed = icy
         if p.thermodynamics:
-            leads.balance_leads(b.fluxes, b.sea, count, dt, b.books, p)
+            if p.open_water_is_ice:
+                leads.balance_leads(b.fluxes, b.sea, count, dt, b.books, p)
             if icy:
                 _change_thickness(b, grid.bounds, dt, p)
             if any_positive(b.fluxes.freezing):

@@ -132,6 +132,8 @@ def take_from_air(
         lead_snow = forcing.Faxa_snow[i] * snow_share_in_leads(covered, p)
         fluxes.snowfall[i] = ratio(forcing.Faxa_snow[i] - lead_snow, covered)
         fluxes.snowfall_energy[i] = snow_energy(min(air_temperature, 0.0), p)
+        if p.open_water_is_ocean:  # what the ice does not keep is settled over the whole interval
+            rain = lead_snow = 0.0
 
         water = rain + lead_snow - evaporation
         liquid_heat = p.water_heat_capacity * (rain * air_temperature - evaporation * sea.temperature[LEADS, i])

@@ -15,7 +15,10 @@ AIR_HEAT_CAPACITY = 1000.5  # J kg-1 K-1
 SUBLIMATION_HEAT = 2.839e6  # J kg-1
 VAPORISATION_HEAT = 2.5e6
 ICE_EMISSIVITY = 0.95
-_HEIGHT = 10.0  # m
+# Saturated air holds scale * exp(-steepness / T) kg m-3 of vapour: (scale, steepness).
+SATURATION_OVER_ICE = (11637800.0, 5897.8)
+SATURATION_OVER_SEA = (0.98 * 640380.0, 5107.4)
+HEIGHT = 10.0  # m
 _CALMEST = 0.5  # m s-1, for the coefficients over water
 
 
@@ -42,16 +45,22 @@ class WaterFluxes(NamedTuple):
 
 
 @formula
+def core_longwave_over_ice(downward: float, surface: float) -> float:
+    return ICE_EMISSIVITY * downward - ICE_EMISSIVITY * STEFAN_BOLTZMANN * surface * surface * surface * surface
+
+
+@formula
 def core_over_ice(air: Air, surface: float, transfer: float) -> IceFluxes:
     """Large and Yeager (2004), with one transfer coefficient and no frost."""
     exchange = AIR_DENSITY * transfer * air.wind_speed
     inverse = 1.0 / surface
-    saturation = 11637800.0 / AIR_DENSITY * exp(-5897.8 * inverse)
+    scale, steepness = SATURATION_OVER_ICE
+    saturation = scale / AIR_DENSITY * exp(-steepness * inverse)
     sublimation = max(exchange * (saturation - air.humidity), 0.0)
-    drying = exchange * saturation * 5897.8 * inverse * inverse if sublimation > 0.0 else 0.0
+    drying = exchange * saturation * steepness * inverse * inverse if sublimation > 0.0 else 0.0
     emitting = ICE_EMISSIVITY * STEFAN_BOLTZMANN * surface * surface * surface
     return IceFluxes(
-        ICE_EMISSIVITY * air.longwave - emitting * surface,
+        core_longwave_over_ice(air.longwave, surface),
         exchange * AIR_HEAT_CAPACITY * (air.temperature - surface),
         -SUBLIMATION_HEAT * sublimation,
         -(4.0 * emitting + exchange * AIR_HEAT_CAPACITY + SUBLIMATION_HEAT * drying),
@@ -96,9 +105,9 @@ def turbulence_over_water(air: Air, surface: float) -> WaterFluxes:
     """Large and Yeager (2004): neutral coefficients, corrected twice for stability."""
     speed = max(air.wind_speed, _CALMEST)
     warmer = air.temperature - surface
-    moister = air.humidity - 0.98 * 640380.0 / AIR_DENSITY * exp(-5107.4 / surface)
+    moister = air.humidity - SATURATION_OVER_SEA[0] / AIR_DENSITY * exp(-SATURATION_OVER_SEA[1] / surface)
     # The buoyancy flux is the wind speed times (heat coefficient * by_heat + moisture coefficient * by_moisture).
-    scale = VON_KARMAN * GRAVITY * _HEIGHT / (speed * speed)
+    scale = VON_KARMAN * GRAVITY * HEIGHT / (speed * speed)
     by_heat = scale * warmer / (air.temperature * (1.0 + 0.608 * air.humidity))
     by_moisture = scale * moister * 0.608 / (1.0 + 0.608 * air.humidity)
 

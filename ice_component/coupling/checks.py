@@ -30,12 +30,13 @@ def checked_imports(
             faults.append(str(error))
             continue
         low, high = FIELDS[name].limits
-        planes = values[name].reshape(-1, domain.sea.size)
+        given = np.where(values[name] == 0, low, values[name]) if FIELDS[name].zero_is_unset else values[name]
+        planes = given.reshape(-1, domain.sea.size)
         if _count_outside(planes, domain.sea.reshape(-1), max(low, -_LARGEST), min(high, _LARGEST)):
             if name not in optional and np.isnan(values[name]).all():
                 unfilled.append(name)
             else:
-                faults.append(_describe_bad_value(name, values[name], domain))
+                faults.append(_describe_bad_value(name, given, domain))
     if unfilled:
         faults.insert(0, f"Required imports that nobody has filled (they are NaN): {', '.join(unfilled)}.")
     if faults:

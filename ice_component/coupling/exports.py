@@ -47,8 +47,8 @@ def export_present_columns(exports: State, model: IceModel) -> None:
 def export_fluxes(exports: State, model: IceModel, seconds: float) -> dict[str, Floats]:
     """Export the means over an interval that has just ended. Returns those per cell, exported or not."""
     tallies, shape = model.columns.tallies, model.domain.shape
-    rates = {}
-    for name, amount in zip((*AIR_EXPORTS, *OCEAN_EXPORTS), (*tallies.air, *tallies.ocean), strict=True):
+    rates, amounts = {}, (*tallies.air[: len(AIR_EXPORTS)], *tallies.ocean)
+    for name, amount in zip((*AIR_EXPORTS, *OCEAN_EXPORTS), amounts, strict=True):
         held = amount.reshape(shape)  # the tally has served, so it can take a rate that nobody imports
         rates[name] = np.divide(held, seconds, out=exports[name].data if name in exports else held)
     for name, amount in zip(COLUMN_EXPORTS, tallies.columns, strict=True):

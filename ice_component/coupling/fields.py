@@ -27,6 +27,7 @@ class FieldSpec:
     levels: Literal["category", "column"] | None = None  # the leading dimension
     weight: str | None = None  # the area fraction that weights a state in means and in regridding
     north: str | None = None  # for the eastward part of a vector, the name of the northward part
+    zero_is_unset: bool = False  # 0 is allowed besides the limits, and means that nobody supplies the field
 
     @property
     def is_flux(self) -> bool:
@@ -50,9 +51,14 @@ _HEAT, _WATER, _STRESS = "W m-2", "kg m-2 s-1", "N m-2"
 _FRACTION = (-1e-9, 1 + 1e-9)  # regridding leaves round-off on either side
 _HEATING, _SUNLIGHT, _FALLING, _VAPOUR = (-2e4, 2e4), (-1e-6, 2000.0), (-1e-12, 0.2), (-0.01, 0.01)
 
+BANDS = {"vdr": "visible, direct", "vdf": "visible, diffuse", "idr": "near-infrared, direct"}
+BANDS |= {"idf": "near-infrared, diffuse"}
+SUNLIGHT_BANDS = ("Faxa_swvdr", "Faxa_swvdf", "Faxa_swndr", "Faxa_swndf")
+BAND_ALBEDOS = ("Si_avsdr", "Si_avsdf", "Si_anidr", "Si_anidf")
+
 # fmt: off
 _AIR = [
-    *_vector("Sa_u", "Sa_v", "m s-1", "Wind at 10 m", "{}_wind", 150),
+    *_vector("Sa_u", "Sa_v", "m s-1", "Wind at 10 m, or at Sa_z", "{}_wind", 150),
     FieldSpec("Sa_wspd", "m s-1", "Mean wind speed, used where it exceeds that of the mean wind",
               "wind_speed", (0, 200)),
     FieldSpec("Sa_tbot", "K", "Air temperature near the surface", "air_temperature", (150, 350)),
@@ -129,6 +135,35 @@ _FLUXES_TAKEN_FROM_AIR = [
     FieldSpec("Faxx_water", _WATER, "Precipitation minus evaporation and sublimation"),
     FieldSpec("Faxx_hwater", _HEAT, "Heat carried by that water; negative for snowfall"),
 ]
+_OF_CMEPS = [
+    FieldSpec("Sa_z", "m", "Height of the atmosphere's lowest level", "", (1, 500)),
+    FieldSpec("Sa_ptem", "K", "Potential temperature there, referred to the surface; 0 to derive it",
+              "", (150, 350), zero_is_unset=True),
+    FieldSpec("Sa_dens", "kg m-3", "Air density there; 0 to derive it", "air_density", (0.4, 3), zero_is_unset=True),
+    *(FieldSpec(name, _HEAT, f"Downward shortwave radiation: {band}", "", _SUNLIGHT)
+      for name, band in zip(SUNLIGHT_BANDS, BANDS.values(), strict=True)),
+    FieldSpec("Fioo_q", _HEAT, "Freeze/melt potential: heat that the ocean has taken from frazil or, if negative, "
+              "the most it can give", "", (-1e9, 1e5)),
+    *_per_ice(
+        *(FieldSpec(name, "1", f"Albedo of the ice or snow: {band}", "", _FRACTION)
+          for name, band in zip(BAND_ALBEDOS, BANDS.values(), strict=True)),
+        FieldSpec("Si_tref", "K", "Air temperature 2 m above the ice"),
+        FieldSpec("Si_qref", "kg kg-1", "Specific humidity 2 m above the ice"),
+        FieldSpec("Si_u10", "m s-1", "Wind speed 10 m above the ice"),
+        FieldSpec("Faii_sen", _HEAT, "Sensible heat into the ice", "", _HEATING),
+        FieldSpec("Faii_lat", _HEAT, "Latent heat into the ice", "", _HEATING),
+        FieldSpec("Faii_lwup", _HEAT, "Longwave radiation that the ice emits and reflects; negative", "", _HEATING),
+        *_vector("Fioi_taux", "Fioi_tauy", _STRESS, "Stress of the ice on the ocean", "", 100),
+        FieldSpec("Fioi_melth", _HEAT, "Heat from the ice into the ocean, without that of a positive Fioo_q",
+                  "", (-1e5, 1e5)),
+        FieldSpec("Fioi_meltw", _WATER, "Water from the ice into the ocean", "", (-10, 10)),
+        FieldSpec("Fioi_salt", _WATER, "Salt from the ice into the ocean", "", (-1, 1)),
+        FieldSpec("Fioi_swpen", _HEAT, "Sunlight through the ice", "", _SUNLIGHT),
+        *(FieldSpec(f"Fioi_swpen_{end}", _HEAT, f"Sunlight through the ice: {band}", "", _SUNLIGHT)
+          for end, band in BANDS.items()),
+    ),
+    FieldSpec("Fioi_swpen_ifrac_n", _HEAT, "Sunlight through each category", "", _SUNLIGHT, levels="category"),
+]
 _FLUXES_INTO_OCEAN = [
     FieldSpec("Foxx_nonsol", _HEAT, "Non-solar heat into the ocean, with that carried by water"),
     FieldSpec("Foxx_swnet", _HEAT, "Sunlight into the ocean",
@@ -167,7 +202,7 @@ _LEVELLED = [
     *(_by_level(name, "column") for name in ("So_t", "So_s")),
 ]
 
-FIELDS = MappingProxyType(_SINGLE | {spec.name: spec for spec in _LEVELLED})
+FIELDS = MappingProxyType(_SINGLE | {spec.name: spec for spec in _LEVELLED + _OF_CMEPS})
 ALIASES = MappingProxyType({spec.standard_name: name for name, spec in FIELDS.items() if spec.standard_name})
 
 

@@ -54,3 +54,4 @@ class Levelled(NamedTuple):
     deposition: Floats
     sensitivity: Floats
     exported_temperature: Floats  # °C, of the surface when the interval began
+    potential: Floats  # Fioo_q, from an ocean that owns the open water

@@ -7,11 +7,13 @@ import numpy as np
 from ice_component.arrays import Floats
 from ice_component.constants import ZERO_CELSIUS
 from ice_component.coupling.bulk import AIR_DENSITY
+from ice_component.coupling.fields import SUNLIGHT_BANDS
 from ice_component.coupling.forcing import Levelled
 from ice_component.parameters import Parameters
 
 REQUIRED = None
 DEFAULT_CLOUD = 0.81
+_DEFAULT_PRESSURE = 101000.0
 _ICE_FLUXES = ("Faii_nonsol", "Faii_swnet", "Faii_evap", "Faii_dnonsol")
 
 
@@ -37,9 +39,12 @@ def _from_air(p: Parameters) -> dict[str, float | None]:
         if p.atmosphere == "cell_flux":
             optional |= {"Faii_tref": 0.0, "Faii_albedo": 0.0}
         return dict.fromkeys(totals + _ice_fluxes(p), REQUIRED) | common | optional
-    state: dict[str, float | None] = dict.fromkeys(("Sa_u", "Sa_v", "Sa_tbot", "Sa_shum", "Faxa_swdn"), REQUIRED)
+    sunlight = SUNLIGHT_BANDS if p.shortwave == "bands" else ("Faxa_swdn",)
+    state: dict[str, float | None] = dict.fromkeys(("Sa_u", "Sa_v", "Sa_tbot", "Sa_shum", *sunlight), REQUIRED)
+    if p.air_level == "lowest":
+        state |= {"Sa_z": REQUIRED, "Sa_ptem": 0.0, "Sa_dens": 0.0, "Sa_pbot": _DEFAULT_PRESSURE}
     if p.bulk_formulae == "clio":
-        return state | common | {"Sa_cloud": REQUIRED, "Sa_pbot": 101000.0, "Sa_wspd": 0.0}
+        return state | common | {"Sa_cloud": REQUIRED, "Sa_pbot": _DEFAULT_PRESSURE, "Sa_wspd": 0.0}
     return state | {"Faxa_lwdn": REQUIRED} | common | {"Sa_wspd": 0.0}
 
 
@@ -47,6 +52,9 @@ def _from_ocean(p: Parameters) -> dict[str, float | None]:
     fields: dict[str, float | None] = dict.fromkeys(("So_u", "So_v", "So_dhdx", "So_dhdy"), 0.0)
     fields[sea_level(p)] = REQUIRED if p.embedding == "embedded" else 0.0
     fields |= {"So_dz": 10.0, "So_swfrac": 0.728}  # what 10 m of clear water absorb
+    if p.open_water == "ocean":
+        fields["Fioo_q"] = REQUIRED
+        del fields["So_dz"], fields["So_swfrac"]  # the ocean keeps the budget of its top layer itself
     return fields | ({"So_depth": REQUIRED} if p.landfast else {})
 
 
@@ -72,14 +80,15 @@ def levelled(imports: Mapping[str, Floats], exported_temperature: Floats, p: Par
     cells = exported_temperature[0].size
     sea = [imports[name] for name in sea_surface(p)]
     fluxes = [imports.get(name, exported_temperature) for name in _ice_fluxes(p)]  # unused with the air's state
-    return Levelled(*(array.reshape(-1, cells) for array in (*sea, *fluxes, exported_temperature)))
+    potential = imports.get("Fioo_q", exported_temperature)  # likewise, unless the ocean owns the open water
+    return Levelled(*(array.reshape(-1, cells) for array in (*sea, *fluxes, exported_temperature, potential)))
 
 
 def air_stress(imports: Mapping[str, Floats], p: Parameters) -> tuple[Floats, Floats]:
     """N m-2 on the ice, eastward and northward."""
     if p.atmosphere != "air_state":
         return imports["Faii_taux"], imports["Faii_tauy"]
-    u, v = imports["Sa_u"], imports["Sa_v"]
+    u, v, density = imports["Sa_u"], imports["Sa_v"], imports.get("Sa_dens", AIR_DENSITY)
     with np.errstate(all="ignore"):  # land may hold anything
-        drag = AIR_DENSITY * p.air_transfer * np.maximum(np.sqrt(u * u + v * v), imports["Sa_wspd"])
+        drag = density * p.air_transfer * np.maximum(np.sqrt(u * u + v * v), imports["Sa_wspd"])
         return drag * u, drag * v

@@ -37,6 +37,8 @@ WHOLE_CELL = MAX_CATEGORIES + 1  # entries that the columns later share by area
 # What the air gives.
 AIR_EXPORTS = ("Faxx_nonsol", "Faxx_swnet", "Faxx_water", "Faxx_hwater")
 AIR_NONSOLAR, AIR_SUNLIGHT, AIR_WATER, AIR_WATER_HEAT = range(4)
+# The parts of those that only CMEPS tells apart: net longwave radiation, and deposition minus sublimation.
+AIR_LONGWAVE, AIR_VAPOUR = range(4, 6)
 
 # Kept only for output: sums over the categories of area times a value (W m-2, positive down, or °C).
 SURFACE_NOTES = 10
@@ -46,7 +48,7 @@ BASAL_CONDUCTION, OCEAN_HEAT, INTERFACE_TEMPERATURE, BASAL_TEMPERATURE = range(6
 
 class Books:
     process: Annotated[Floats, (len(PROCESSES), len(Gain._fields), LANES)]
-    air: Annotated[Floats, (len(AIR_EXPORTS), LANES)]
+    air: Annotated[Floats, (AIR_VAPOUR + 1, LANES)]
     virtual: Annotated[Floats, (HEAT + 1, LANES)]  # what a virtual salt flux adds to the real exchange
     notes: Annotated[Floats, (SURFACE_NOTES, LANES)]
     ocean: Annotated[Floats, (WHOLE_CELL + 1, COLUMN_AREA + 1, LANES)]

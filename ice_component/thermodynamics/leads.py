@@ -3,6 +3,7 @@
 import math
 
 from ice_component.arrays import Floats
+from ice_component.contents import SNOW_ENERGY
 from ice_component.diagnostics import books as entry
 from ice_component.diagnostics.books import LEADS, Books
 from ice_component.elementary import exp, log, ratio
@@ -71,5 +72,17 @@ def melt_edges(ice: Floats, share: Floats, fluxes: Fluxes, sea: Sea, dt: float, 
     for i in range(LANES):
         excess = sea.temperature[LEADS, i] - sea.freezing_point[LEADS, i]
         share[i] = min(lateral_melt_rate(fluxes.concentration[i], excess) * dt, 1.0)
+    if p.open_water_is_ocean:
+        _limit_to_heat(share, ice, fluxes.spare_heat)
     for category in range(len(ice)):
         hand_to_ocean(ice[category], share, entry.LATERAL_MELT, LEADS, books, p)
+
+
+@stage
+def _limit_to_heat(share: Floats, ice: Floats, heat: Floats) -> None:
+    for i in range(LANES):
+        needed = 0.0
+        for category in range(len(ice)):
+            for quantity in range(SNOW_ENERGY, ice.shape[1]):
+                needed += ice[category, quantity, i]
+        share[i] = min(share[i], ratio(heat[i], needed))

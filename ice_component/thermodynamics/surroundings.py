@@ -58,3 +58,4 @@ class Fluxes:
     ocean_heat: ByCategory  # into the base of each category, per ice area
     lead_heat: Lanes  # the same from the leads, for all categories
     freezing: Lanes  # J m-2 of cell that new ice must release in this step
+    spare_heat: Lanes  # J m-2 of cell that an ocean which owns the open water can still give

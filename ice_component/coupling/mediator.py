@@ -1,0 +1,92 @@
+"""The fluxes of the ice for a mediator that merges them as CMEPS does, worked out so that its merge loses nothing.
+
+The mediator gives the ice the radiation and precipitation over the fraction that it was last shown, reflected
+by the albedo that it was shown. It multiplies the ice's fluxes by the fraction that comes with them. It counts
+heat from liquid water at 0 °C, and all frozen water that the air gives or takes as being at 0 °C.
+"""
+
+from collections.abc import Mapping
+from functools import reduce
+
+import numpy as np
+
+from ice_component.arrays import Floats
+from ice_component.coupling.bulk import SUBLIMATION_HEAT
+from ice_component.coupling.fields import BANDS, FIELDS
+from ice_component.coupling.imports import air_stress
+from ice_component.diagnostics import books as entry
+from ice_component.diagnostics.surface import divided, total
+from ice_component.model import IceModel
+
+FLUX_EXPORTS = (
+    *("Faii_taux", "Faii_tauy", "Faii_sen", "Faii_lat", "Faii_lwup", "Faii_evap", "Faii_swnet"),
+    *("Fioi_taux", "Fioi_tauy", "Fioi_melth", "Fioi_meltw", "Fioi_salt", "Fioi_swpen"),
+)
+BAND_EXPORTS = tuple(f"Fioi_swpen_{band}" for band in BANDS)
+_UNSEEN = 2.0**-54  # 1 minus a smaller fraction is 1, so the mediator gives the whole cell to the ocean
+
+Rates = Mapping[str, Floats]
+
+
+def by_category(model: IceModel, kind: int, seconds: float) -> Floats:
+    """The mean over the interval of an entry of the books, under each category."""
+    return model.columns.tallies.columns[kind, 1:].reshape(-1, *model.domain.shape) / seconds
+
+
+def cell_fluxes(model: IceModel, imports: Rates, taken: Rates, shown: Floats, seconds: float) -> dict[str, Floats]:
+    """The exports, still per cell area. `taken` is what the physics exchanged; `shown` is (fraction, albedo).
+
+    The ice has moved and changed since it was shown. What it was given but did not take goes on to the ocean.
+    """
+    fraction, albedo = shown
+    fusion = model.parameters.fusion_heat
+    longwave, vapour = model.columns.tallies.air[entry.AIR_LONGWAVE :].reshape(-1, *fraction.shape) / seconds
+    area = total(by_category(model, entry.COLUMN_AREA, seconds))
+    east, north = air_stress(imports, model.parameters)
+    sunlight = fraction * (1 - albedo) * imports["Faxa_swdn"]
+    passed_snow = fraction * imports["Faxa_snow"] - (taken["Faxx_water"] - vapour)
+    chill_of_snow = taken["Faxx_hwater"] + fusion * taken["Faxx_water"]
+    return {
+        "Faii_taux": area * east,
+        "Faii_tauy": area * north,
+        "Faii_sen": taken["Faxx_nonsol"] - longwave - SUBLIMATION_HEAT * vapour + chill_of_snow,
+        "Faii_lat": SUBLIMATION_HEAT * vapour,
+        "Faii_lwup": longwave - fraction * imports["Faxa_lwdn"],
+        "Faii_evap": vapour,
+        "Faii_swnet": sunlight,
+        "Fioi_taux": taken["Foxx_taux"],
+        "Fioi_tauy": taken["Foxx_tauy"],
+        "Fioi_melth": taken["Foxx_nonsol"] + (sunlight - taken["Faxx_swnet"]) - fusion * passed_snow,
+        "Fioi_meltw": taken["Foxx_water"] + fraction * imports["Faxa_rain"] + passed_snow,
+        "Fioi_salt": taken["Foxx_salt"],
+        "Fioi_swpen": taken["Foxx_swnet"],
+    }
+
+
+def carrying_fraction(concentration: Floats, fluxes: Rates) -> Floats:
+    """The concentration or, where the ice has all but gone, the least fraction that keeps each flux in its limits."""
+    least = reduce(np.maximum, (np.abs(flux) * (1.001 / FIELDS[name].limits[1]) for name, flux in fluxes.items()))
+    return np.where(least < _UNSEEN, concentration, np.maximum(concentration, np.minimum(least, 1.0)))
+
+
+def transmitted_bands(transmitted: Floats, imports: Rates) -> dict[str, Floats]:
+    """Only visible light passes the ice. It keeps the share of the direct beam that it came with."""
+    beam, sky = (np.maximum(imports[name], 0.0) for name in ("Faxa_swvdr", "Faxa_swvdf"))
+    direct, nothing = transmitted * divided(beam, beam + sky), np.zeros_like(transmitted)
+    return dict(zip(BAND_EXPORTS, (direct, transmitted - direct, nothing, nothing), strict=True))
+
+
+def merged(per_ice: Rates, fraction: Floats, imports: Rates, shown: Floats, fusion: float) -> dict[str, Floats]:
+    """What the mediator makes of the exports, as the fluxes that the ledger books."""
+    cell = {name: fraction * per_ice[name] for name in FLUX_EXPORTS}
+    frozen = shown * imports["Faxa_snow"] + cell["Faii_evap"]
+    return {
+        "Faxx_nonsol": cell["Faii_sen"] + cell["Faii_lat"] + cell["Faii_lwup"] + shown * imports["Faxa_lwdn"],
+        "Faxx_swnet": cell["Faii_swnet"],
+        "Faxx_water": frozen + shown * imports["Faxa_rain"],
+        "Faxx_hwater": -fusion * frozen,
+        "Foxx_water": cell["Fioi_meltw"],
+        "Foxx_salt": cell["Fioi_salt"],
+        "Foxx_nonsol": cell["Fioi_melth"] + np.maximum(imports["Fioo_q"], 0.0),
+        "Foxx_swnet": cell["Fioi_swpen"],
+    }
