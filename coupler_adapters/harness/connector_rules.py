@@ -77,7 +77,12 @@ def in_space(spec: FieldSpec, options: Options, source: Grid, destination: Grid)
         return InSpace("copy")
     if options.remapMethod == "redist":
         raise InputError(f"redist needs the same grid and mask at both ends, not {source} and {destination}.")
-    can_conserve = is_plane(source) == is_plane(destination)
+    return between_grids(spec, options, can_conserve=is_plane(source) == is_plane(destination))
+
+
+def between_grids(spec: FieldSpec, options: Options, can_conserve: bool = True) -> InSpace:
+    """How a field passes between two grids that differ."""
+    assert options.remapMethod != "redist"
     if spec.name == SEA_FRACTION and can_conserve:
         return InSpace("conserve", "dstarea", zero_if_uncovered=True)
     of_ice = spec.name.startswith("Si_")

@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from coupler_adapters.harness.member import Member, Members
+from coupler_adapters.harness.member import Member, Members, leader
 from coupler_adapters.harness.tables import DEFAULT_VARIABLES, StreamTable
 from ice_component import IceComponent
 from ice_component.coupling.clock import Clock
@@ -161,7 +161,7 @@ def _share_out(stream: str, chosen: dict[str, dict[str, Variable]], members: Mem
         for name, count in Counter(variable.name for variable in variables).items():
             if count > 1:
                 raise InputError(f"Two components would write {name} into one file. Put them in separate streams.")
-        stem = stream if grid is members["ice"].grid else f"{stream}.{next(iter(by_role)) if grid else 'totals'}"
+        stem = stream if grid is leader(members).grid else f"{stream}.{next(iter(by_role)) if grid else 'totals'}"
         yield _File(stem, by_role, grid is None, HistoryWriter(grid, variables, world))
 
 
@@ -201,6 +201,12 @@ def _choose(patterns: tuple[str, ...], members: Members) -> dict[str, dict[str, 
                 hint = " None of SIMIP's straits lies on this grid; name your own in [straits]."
             raise InputError(f"No component has the variable '{pattern}'.{hint}")
     return chosen
+
+
+def is_offered(pattern: str, members: Members) -> bool:
+    """Whether a pattern of a stream names a variable of these components."""
+    owner, _, wanted = pattern.rpartition(".")
+    return any(fnmatchcase(variable.name, wanted) for _, variable in _offered(members, owner))
 
 
 def _offered(members: Members, owner: str) -> Iterator[tuple[str, Variable]]:

@@ -20,6 +20,7 @@ class Job:
         self.comm: Any = None
         self._failures: Any = None
         self._barrier: Any = None
+        self._has_partners = False
         self.rank = _announced(_RANKS) or 0
 
     def join(self) -> None:
@@ -42,8 +43,14 @@ class Job:
         if MPI.COMM_WORLD.size > 1:
             self.comm, self._failures, self.rank = MPI.COMM_WORLD, MPI.COMM_WORLD.Dup(), MPI.COMM_WORLD.rank
 
+    def join_among_partners(self, comm: Any) -> None:
+        """Be the ranks `comm` of a job that has other programs too, which know nothing of our failures."""
+        self.comm, self._failures, self.rank, self._has_partners = comm, comm.Dup(), comm.rank, True
+
     def fail(self, message: str, code: int) -> None:
         """Print one rank's message and end all ranks, whether all of them call this or only some."""
+        if self._has_partners and (_announced(_RANKS) or 0) > self.rank:
+            time.sleep(_PATIENCE)  # the job's first program may have the same to say
         if self.comm is None:
             if self.rank == 0:
                 print(message, file=sys.stderr, flush=True)
@@ -53,6 +60,8 @@ class Job:
             self._speak_together(message)
         else:
             self._end_the_others(message, code)
+        if self._has_partners:
+            os._exit(code)  # MPI's orderly end would wait for the partners; this makes the launcher end them
         raise SystemExit(code)
 
     def _all_have_failed(self, patience: float) -> bool:

@@ -119,6 +119,11 @@ class Member:
 Members = Mapping[str, Member]
 
 
+def leader(members: Members) -> Member:
+    """The ice; in an executable that runs only a partner of the ice, that partner."""
+    return next(iter(members.values()))
+
+
 def _specs(state: State) -> dict[str, FieldSpec]:
     return {name: field.spec for name, field in state.items()}
 

@@ -14,12 +14,14 @@ _LONGEST_SILENCE = 60.0  # s, in a log
 
 
 class Display(event.Listener):
-    def __init__(self, world: Ranks, quiet: bool) -> None:
+    def __init__(self, world: Ranks, quiet: bool, speaker: str = "") -> None:
+        """`speaker` names this program where several share the terminal."""
+        self._prefix = speaker and f"{speaker}: "
         quiet = quiet or world.rank > 0
         self._console = Console(quiet=quiet, markup=False, highlight=False, emoji=False, soft_wrap=True)
         columns = TextColumn("{task.description}"), BarColumn(), TaskProgressColumn(), TimeRemainingColumn()
         # mpiexec gives its ranks a terminal even when its own output goes to a file.
-        self._is_live = self._console.is_terminal and world.size == 1 and not quiet
+        self._is_live = self._console.is_terminal and world.size == 1 and not (quiet or speaker)
         self._bar = Progress(
             *columns, console=self._console, disable=not self._is_live, refresh_per_second=4, transient=True
         )
@@ -42,7 +44,7 @@ class Display(event.Listener):
             self._bar.stop()
 
     def say(self, text: str) -> None:
-        self._console.print(text)
+        self._console.print(self._prefix + text)
 
     def show(self, done: int, steps: int, clock: Clock) -> None:
         if self._is_live:

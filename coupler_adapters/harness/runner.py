@@ -35,7 +35,7 @@ def run_case(
     """Do what `seaice run` does, and return the run folder. Raises `Stopped` if a signal ends the run early."""
     world = Ranks(comm)
     with Display(world, quiet) as display:
-        run = _Run(case, world, display, None if restart is None else Path(restart))
+        run = Run(case, world, display, None if restart is None else Path(restart))
         run.start(None if out is None else RunFolder(Path(out)), overwrite)
         with StopRequest(world) as request:
             signal_number = run.step_until_done(request)
@@ -70,7 +70,9 @@ def _steps_ahead(run: RunTable, clock: Clock) -> int:
     return steps
 
 
-class _Run:
+class Run:
+    """The stages of a run."""
+
     def __init__(self, case: Case, world: Ranks, display: Display, restart: Path | None) -> None:
         self._case, self._world, self._display, self._restart = case, world, display, restart
         self._began = perf_counter()
@@ -84,7 +86,7 @@ class _Run:
             self._display.say(f"Note: {notice}")
         if folder is not None:
             self._on_first_rank(lambda: folder.require_usable(self._restart, overwrite))
-        self._simulation = Simulation(self._case, self._world.comm)
+        self._simulation = self._new_simulation()
         self._clock = self._simulation.clock
         self._simulation.init(self._restart)
         self._steps = plan_steps(self._simulation)
@@ -139,6 +141,9 @@ class _Run:
             f"Stopped by {signal.Signals(signal_number).name} at {self._clock.time}. To finish the run:\n"
             f"  seaice run {shlex.join(map(str, words))}"
         )
+
+    def _new_simulation(self) -> Simulation:
+        return Simulation(self._case, self._world.comm)
 
     def _draw(self) -> Path:
         from coupler_adapters.harness.report import write_report  # matplotlib is slow to import

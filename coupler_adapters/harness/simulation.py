@@ -13,12 +13,13 @@ from coupler_adapters.harness.checkpoint import elapsed_at, read_checkpoint, wri
 from coupler_adapters.harness.file_grid import FileGrid, grid_for
 from coupler_adapters.harness.history import Stream, set_straits
 from coupler_adapters.harness.initial_ice import set_initial_ice
-from coupler_adapters.harness.link import connect
-from coupler_adapters.harness.member import Member
-from coupler_adapters.harness.sequence import Advance
+from coupler_adapters.harness.link import Link, connect
+from coupler_adapters.harness.member import Member, leader
+from coupler_adapters.harness.sequence import Advance, Transfer
 from coupler_adapters.harness.series import Series
 from coupler_adapters.harness.summary import summarise
 from coupler_adapters.harness.system import System
+from coupler_adapters.harness.tables import StreamTable
 from ice_component.coupling.clock import Clock
 from ice_component.coupling.fields import field_spec
 from ice_component.errors import InputError, PhaseError, suggestion
@@ -66,8 +67,9 @@ class Simulation:
                 ice.notes += set_initial_ice(ice.model, case.initial_ice, self.clock)
             except InputError as error:
                 raise InputError(f"[initial_ice] {error}") from None
-        with self._world.failing_together():
-            set_straits(self._members["ice"], case.straits)
+        if case.straits:
+            with self._world.failing_together():
+                set_straits(self._members["ice"], case.straits)
 
     def __getitem__(self, role: str) -> Member:
         if role not in self._members:
@@ -134,14 +136,20 @@ class Simulation:
             member.call("init")
         for member in members.values():
             member.share_profile()
-        streams = [Stream(*named, members, world, self.case.title) for named in self.case.history.items()]
-        links = connect(self.case.schedule.actions, members, world)
-        self._system = System(self.clock, world, members, links, streams, Series(members["ice"]))
+        streams = [Stream(*named, members, world, self.case.title) for named in self._history().items()]
+        self._system = System(self.clock, world, members, self._connect(), streams, Series(leader(members)))
         self._drop_unread_exports()
         self._exchange_first_fields()
         self._system.series.sample(self.clock)
         for stream in streams:
             stream.begin(self.clock)
+
+    def _history(self) -> Mapping[str, StreamTable]:
+        return self.case.history
+
+    def _connect(self) -> dict[Transfer, Link]:
+        """A bridge to another coupler makes its own connections."""
+        return connect(self.case.schedule.actions, self._members, self._world)
 
     def _drop_unread_exports(self) -> None:
         for role, member in self._members.items():
