@@ -12,7 +12,7 @@ from typing import Annotated, Any
 
 import typer
 
-from coupler_adapters.harness.case import load_case
+from coupler_adapters.harness.case import Case, load_case
 from coupler_adapters.harness.case_file import builtin_cases, find_case, parse_assignments, read_tables
 from coupler_adapters.harness.compare import compare
 from coupler_adapters.harness.history import VERSION
@@ -37,6 +37,10 @@ Assignments = Annotated[
 MaskFile = Annotated[
     str | None, typer.Option(metavar="FILE", help="The file that shows that grid's sea, or none for all sea.")
 ]
+Out = Annotated[Path | None, typer.Option(metavar="DIR", help="By default a new folder under output/.")]
+Days = Annotated[float | None, typer.Option(metavar="N", help="Counted from the start or the restart.")]
+Restart = Annotated[Path | None, typer.Option(metavar="FILE", help="Continue from this restart.")]
+Overwrite = Annotated[bool, typer.Option("--overwrite", help="Replace an earlier run in the folder.")]
 
 
 class Method(StrEnum):
@@ -85,18 +89,46 @@ def _seaice(
 def run(
     context: typer.Context,
     case: CaseName = "global",
-    out: Annotated[Path | None, typer.Option(metavar="DIR", help="By default a new folder under output/.")] = None,
-    days: Annotated[float | None, typer.Option(metavar="N", help="Counted from the start or the restart.")] = None,
+    out: Out = None,
+    days: Days = None,
     assignments: Assignments = None,
-    restart: Annotated[Path | None, typer.Option(metavar="FILE", help="Continue from this restart.")] = None,
-    overwrite: Annotated[bool, typer.Option("--overwrite", help="Replace an earlier run in the folder.")] = False,
+    restart: Restart = None,
+    overwrite: Overwrite = False,
 ) -> None:
     """Run a case; also under mpiexec."""
     context.obj.join()
-    overrides = parse_assignments(assignments or []) | ({} if days is None else {"run.days": days})
-    if restart is not None and restart.is_dir():
-        restart /= "restart.nc"
-    run_case(load_case(case, overrides), out, restart=restart, overwrite=overwrite, comm=context.obj.comm)
+    run_case(_load(case, assignments, days), out, restart=_file(restart), overwrite=overwrite, comm=context.obj.comm)
+
+
+@app.command()
+def yac(
+    context: typer.Context,
+    case: CaseName,
+    role: Annotated[str, typer.Argument(metavar="ROLE", help="ice, atmosphere, ocean or boundary.")],
+    out: Out = None,
+    days: Days = None,
+    assignments: Assignments = None,
+    restart: Restart = None,
+    overwrite: Overwrite = False,
+    config: Annotated[Path | None, typer.Option(metavar="FILE", help="YAC's YAML file of couplings.")] = None,
+    timeout: Annotated[float, typer.Option(metavar="SECONDS", help="The longest wait for a partner.")] = 600.0,
+) -> None:
+    """Run one component of a case as an executable of a YAC job."""
+    from coupler_adapters.yac import YacExecutable
+
+    context.obj.rank = 0  # so that a missing library is reported even if the job's first program is not ours
+    executable = YacExecutable(role)
+    context.obj.join_among_partners(executable.comm)
+    loaded = _load(case, assignments, days)
+    executable.run(loaded, out, restart=_file(restart), overwrite=overwrite, config=config, timeout=timeout)
+
+
+def _load(case: str, assignments: list[str] | None, days: float | None) -> Case:
+    return load_case(case, parse_assignments(assignments or []) | ({} if days is None else {"run.days": days}))
+
+
+def _file(restart: Path | None) -> Path | None:
+    return restart / "restart.nc" if restart is not None and restart.is_dir() else restart
 
 
 @app.command()
