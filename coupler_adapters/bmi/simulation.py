@@ -1,7 +1,9 @@
 """A case in which the caller supplies those imports of the ice that no stand-in does."""
 
+from collections.abc import Mapping
+
 from coupler_adapters.harness.case import Case
-from coupler_adapters.harness.link import Link
+from coupler_adapters.harness.connection import Connection
 from coupler_adapters.harness.sequence import Transfer
 from coupler_adapters.harness.simulation import Simulation
 from ice_component.coupling.checks import checked_imports
@@ -19,11 +21,11 @@ class OpenSimulation(Simulation):
         checked_imports(ice.imports, shapes, {}, ice.domain)
         super().step()
 
-    def _connect(self) -> dict[Transfer, Link]:
+    def _connect(self) -> Mapping[Transfer, Connection]:
         ice = self["ice"]
         ice.profile = ice.profile._replace(required=())
         links = super()._connect()
-        delivered = {name for link in links.values() if link.destination is ice for name in link.connector.delivers}
+        delivered = {name for line, link in links.items() if line.destination == "ice" for name in link.delivers}
         self.inputs = tuple(name for name in ice.imports if name not in delivered)
         self._keep.update(ice.exports)
         return links

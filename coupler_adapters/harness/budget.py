@@ -6,7 +6,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from coupler_adapters.harness.link import Link, is_booked
+from coupler_adapters.harness.connection import Connection
+from coupler_adapters.harness.link import is_booked
 from coupler_adapters.harness.member import Member, Members
 from ice_component.diagnostics.ledger import QUANTITIES
 
@@ -37,7 +38,7 @@ class Budget:
     components: dict[str, Accounts]  # by role, for those that keep a ledger
 
 
-def measure_budget(members: Members, links: Iterable[Link]) -> Budget:
+def measure_budget(members: Members, links: Iterable[Connection]) -> Budget:
     """All ranks call this, and get the same bits on any number of them."""
     components = {
         role: member.share(_accounts(member) if member.is_here else None)

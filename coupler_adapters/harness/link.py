@@ -1,9 +1,10 @@
 """A connector within a simulation, and the mass, salt and heat that are on their way through it."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 
 import numpy as np
 
+from coupler_adapters.harness.connection import Connection
 from coupler_adapters.harness.connector import Connector, End
 from coupler_adapters.harness.member import Member, Members
 from coupler_adapters.harness.sequence import LABELS, Advance, Transfer, fault
@@ -20,7 +21,7 @@ _CARRIERS: dict[str, dict[str, tuple[str, ...]]] = {
 }
 
 
-class Link:
+class Link(Connection):
     """Every rank has one for each connector of the sequence."""
 
     def __init__(self, transfer: Transfer, members: Members, world: Ranks) -> None:
@@ -34,7 +35,8 @@ class Link:
             self.connector = Connector(ends[0], ends[1], dict(transfer.options), world.comm)
         except InputError as error:
             raise fault(transfer.line, str(error)) from None
-        self._is_here = bool(self.connector.delivers) and (source.is_here or destination.is_here)
+        self.delivers = self.connector.delivers
+        self._is_here = bool(self.delivers) and (source.is_here or destination.is_here)
         self._carriers = self._find_carriers()
         # Of the seconds that the last delivery covers, those that the destination has not yet run.
         self._unused = np.zeros(())
@@ -49,8 +51,13 @@ class Link:
         if self._carriers and self.destination.is_here and self.connector.delivered_seconds:
             self._unused[...], self._on_initial[...] = self.connector.delivered_seconds, False
 
+    def describe(self) -> list[str]:
+        return self.connector.describe()
+
+    def reads(self, member: Member) -> Collection[str]:
+        return self.connector.names if member is self.source else ()
+
     def after_run(self, member: Member, seconds: float) -> None:
-        """Note that a component on this rank has run."""
         if member is self.source and self._is_here:
             self.connector.accumulate(seconds)
         elif member is self.destination and self._carriers:
@@ -60,7 +67,6 @@ class Link:
                 self._unused -= seconds
 
     def in_transit(self) -> Floats:
-        """What the source has given and the destination has not yet taken, by quantity. All ranks call this."""
         if not self._carriers:
             return np.zeros(len(QUANTITIES))
         waiting = self._integrals(self.source, self._pending) if self.source.is_here else None
@@ -68,7 +74,6 @@ class Link:
         return self.source.share(waiting) + self.destination.share(arrived)
 
     def taken_from_initial_exports(self) -> Floats:
-        """By quantity. All ranks call this."""
         return self.destination.share(self._initial)
 
     def require_conserving(self, actions: Sequence[Advance | Transfer]) -> None:
@@ -101,7 +106,7 @@ class Link:
         """The delivered fluxes, by quantity, that both components enter in their ledgers."""
         if not (is_booked(self.source, self.destination) and is_booked(self.destination, self.source)):
             return {}
-        delivers, carriers = self.connector.delivers, {}
+        delivers, carriers = self.delivers, {}
         for quantity, names in _CARRIERS.get(self.destination.role, {}).items():
             found = [name if name in delivers else f"{name}_col" for name in names]
             if found := [name for name in found if name in delivers]:
@@ -131,7 +136,7 @@ def connect(actions: Sequence[Advance | Transfer], members: Members, world: Rank
     links = {transfer: Link(transfer, members, world) for transfer in transfers}
     filled: dict[tuple[str, str], Transfer] = {}
     for transfer, link in links.items():
-        for name in link.connector.delivers:
+        for name in link.delivers:
             if (other := filled.setdefault((transfer.destination, name), transfer)) != transfer:
                 raise fault(transfer.line, f"{transfer} delivers {name}, as does {other} on line {other.line}.")
     faults = []

@@ -10,10 +10,11 @@ from typing import Any
 
 from coupler_adapters.harness.case import Case
 from coupler_adapters.harness.checkpoint import elapsed_at, read_checkpoint, write_checkpoint
+from coupler_adapters.harness.connection import Connection
 from coupler_adapters.harness.file_grid import FileGrid, grid_for
 from coupler_adapters.harness.history import Stream, set_straits
 from coupler_adapters.harness.initial_ice import set_initial_ice
-from coupler_adapters.harness.link import Link, connect
+from coupler_adapters.harness.link import connect
 from coupler_adapters.harness.member import Member, leader
 from coupler_adapters.harness.sequence import Advance, Transfer
 from coupler_adapters.harness.series import Series
@@ -147,14 +148,14 @@ class Simulation:
     def _history(self) -> Mapping[str, StreamTable]:
         return self.case.history
 
-    def _connect(self) -> dict[Transfer, Link]:
+    def _connect(self) -> Mapping[Transfer, Connection]:
         """A bridge to another coupler makes its own connections."""
         return connect(self.case.schedule.actions, self._members, self._world)
 
     def _drop_unread_exports(self) -> None:
         for role, member in self._members.items():
             read = self._keep.union(
-                *(link.connector.names for link in self._system.links.values() if link.source is member),
+                *(link.reads(member) for link in self._system.links.values()),
                 *(stream.needs(role) for stream in self._system.streams),
             )
             if not member.exports.keys() & read:  # a component takes an empty state for a mistake
@@ -170,7 +171,7 @@ class Simulation:
         for member in self._members.values():
             member.call("data_init")
             for link in links:
-                if link.source is member:
+                if link.line.source == member.role:
                     link.transfer()
 
     def _advance(self, action: Advance) -> None:

@@ -49,7 +49,7 @@ def summarise(case: Case, system: System, seconds: Mapping[str, float]) -> dict[
             for role, member in system.members.items()
         },
         "connectors": [
-            {"name": str(line), "fields": list(link.connector.delivers), "notes": link.connector.describe()}
+            {"name": str(line), "fields": list(link.delivers), "notes": link.describe()}
             for line, link in system.links.items()
         ],
         "history": {

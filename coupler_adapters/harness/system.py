@@ -1,9 +1,10 @@
 """The parts of an initialised simulation."""
 
+from collections.abc import Mapping
 from typing import NamedTuple
 
+from coupler_adapters.harness.connection import Connection
 from coupler_adapters.harness.history import Stream
-from coupler_adapters.harness.link import Link
 from coupler_adapters.harness.member import Members
 from coupler_adapters.harness.sequence import Transfer
 from coupler_adapters.harness.series import Series
@@ -15,6 +16,6 @@ class System(NamedTuple):
     clock: Clock
     world: Ranks
     members: Members
-    links: dict[Transfer, Link]
+    links: Mapping[Transfer, Connection]
     streams: list[Stream]
     series: Series

@@ -1,30 +1,25 @@
 """All that one partner sends. It takes the place of the harness's link from that partner."""
 
 from itertools import cycle
-from typing import Any
 
 import numpy as np
 
+from coupler_adapters.harness.connection import Connection
 from coupler_adapters.harness.member import Member
 from coupler_adapters.harness.sequence import Transfer
 from coupler_adapters.yac.ports import Import
 from coupler_adapters.yac.timing import Rhythm, milliseconds
-from ice_component.arrays import Floats
 from ice_component.coupling.clock import Clock
-from ice_component.diagnostics.ledger import QUANTITIES
 from ice_component.io.restart import Section
 
 
-class Inlet:
+class Inlet(Connection):
     """Values wait in an inbox until the sequence delivers them. The inbox is in the restart, which so holds what
     YAC sent at the end date: the first exchange of the next run is not averaged, and cannot replace that.
     """
 
-    source = None  # no member of this executable
-    names = ()
-
     def __init__(self, line: Transfer, ports: list[Import], rhythm: Rhythm, member: Member, clock: Clock) -> None:
-        self.line, self.connector = line, self
+        self.line = line
         self.delivers = tuple(name for port in ports for name in port.parts)
         self._ports, self._member, self._clock = ports, member, clock
         self._period, self._turns = rhythm.period, cycle(rhythm.reached)
@@ -61,12 +56,3 @@ class Inlet:
 
     def describe(self) -> list[str]:
         return [f"{self.line}: received through YAC every {self._period / 1000:g} s."]
-
-    def after_run(self, *_: Any) -> None:
-        """YAC does the averaging."""
-
-    def in_transit(self) -> Floats:
-        """An executable's budget ends at its own imports and exports."""
-        return np.zeros(len(QUANTITIES))
-
-    taken_from_initial_exports = in_transit

@@ -4,33 +4,28 @@ from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from os import PathLike
 from pathlib import Path
-from typing import Any
 
 from coupler_adapters.harness.case import Case
-from coupler_adapters.harness.history import is_offered
 from coupler_adapters.harness.progress import Display
 from coupler_adapters.harness.run_folder import RunFolder
 from coupler_adapters.harness.runner import Run, plan_steps
 from coupler_adapters.harness.sequence import Advance, Transfer
 from coupler_adapters.harness.simulation import Simulation
+from coupler_adapters.harness.solo import SoloSimulation
 from coupler_adapters.harness.stopping import StopRequest
-from coupler_adapters.harness.tables import DEFAULT_VARIABLES, StreamTable
 from coupler_adapters.yac.cells import Cells
 from coupler_adapters.yac.couples import couple_by_name
 from coupler_adapters.yac.inlet import Inlet
 from coupler_adapters.yac.ports import Export, Import, Session, offered
 from coupler_adapters.yac.timing import define_dates, milliseconds, own_schedule, rhythm, supplier
 from ice_component.coupling.phases import Component
-from ice_component.errors import InputError, suggestion
+from ice_component.errors import InputError
 from ice_component.grid.ranks import Ranks
 
 
 def run_role(
     case: Case, session: Session, out: str | PathLike[str] | None, restart: str | PathLike[str] | None, overwrite: bool
 ) -> Path:
-    if session.role not in case.components:
-        hint = suggestion(session.role, case.components) or f" It has {', '.join(case.components)}."
-        raise InputError(f"The case has no component '{session.role}'.{hint}")
     world = Ranks(session.component.comp_comm)
     name = case.file.resolve().parent.name if case.file.stem == "case" else case.file.stem
     case = replace(case, file=case.file.with_stem(f"{name}-{session.role}"))  # which names the default folder
@@ -49,10 +44,10 @@ def run_role(
     return run.folder.path
 
 
-class YacSimulation(Simulation):
+class YacSimulation(SoloSimulation):
     def __init__(self, case: Case, session: Session, world: Ranks) -> None:
-        super().__init__(_part(case, session.role, world.size), world.comm)
-        self._whole, self._session, self._member = case, session, self[session.role]
+        super().__init__(case, session.role, world.comm, own_schedule(case, session.role))
+        self._whole, self._session = case, session
         self._exports: list[Export] = []
         self._inlets: dict[Transfer, Inlet] = {}
         self._is_cold = True
@@ -108,18 +103,7 @@ class YacSimulation(Simulation):
         for line in lines:
             self._inlets[line].open()
 
-    def _history(self) -> Mapping[str, StreamTable]:
-        """Each executable writes the variables that it has."""
-        streams = {}
-        for name, table in self.case.history.items():
-            own = tuple(pattern for pattern in table.variables if is_offered(pattern, self._members))
-            if own:
-                streams[name] = table.model_copy(update={"variables": own})
-            if table.variables != DEFAULT_VARIABLES and (rest := [each for each in table.variables if each not in own]):
-                self._member.profile.notes.append(f"[history.{name}] leaves to other executables: {', '.join(rest)}.")
-        return streams
-
-    def _connect(self) -> dict[Transfer, Any]:
+    def _connect(self) -> Mapping[Transfer, Inlet]:
         session, member = self._session, self._member
         define_dates(session.instance, self.clock, plan_steps(self))
         cells = Cells(session.grid, member.domain)
@@ -137,7 +121,7 @@ class YacSimulation(Simulation):
             coupled = [port for port in ports if port.is_coupled]
             self._inlets[line] = Inlet(line, coupled, rhythm(self._whole, line), member, self.clock)
         self._require_imports()
-        return dict(self._inlets)
+        return self._inlets
 
     def _define_imports(self, cells: Cells) -> dict[Transfer, list[Import]]:
         member, ports = self._member, {}
@@ -159,11 +143,3 @@ class YacSimulation(Simulation):
                 f"The {role} needs imports that YAC does not deliver: {', '.join(missing)}. Start a partner that has "
                 f"fields of these names, or couple them with --config. The job's other components: {others}."
             )
-
-
-def _part(case: Case, role: str, ranks: int) -> Case:
-    """The case with one component, which has all of the executable's ranks."""
-    own = case.components[role]
-    own = replace(own, placement=own.placement.model_copy(update={"ranks": tuple(range(ranks))}))
-    part = replace(case, components={role: own}, schedule=own_schedule(case, role))
-    return part if role == "ice" else replace(part, initial_ice=None, straits={})

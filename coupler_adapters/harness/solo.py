@@ -1,0 +1,48 @@
+"""One component of a case, whose partners are behind another coupler."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+from coupler_adapters.harness.case import Case
+from coupler_adapters.harness.history import is_offered
+from coupler_adapters.harness.sequence import Advance, Schedule
+from coupler_adapters.harness.simulation import Simulation
+from coupler_adapters.harness.tables import DEFAULT_VARIABLES, StreamTable
+from ice_component.errors import InputError, suggestion
+from ice_component.grid.ranks import Ranks
+
+
+class SoloSimulation(Simulation):
+    """The role has all ranks of `comm`, and the harness's clock, history and restarts.
+
+    A bridge supplies `_connect` and `_exchange_first_fields`. `schedule` is by default the role's own steps.
+    """
+
+    def __init__(self, case: Case, role: str, comm: Any, schedule: Schedule | None = None) -> None:
+        super().__init__(_part(case, role, Ranks(comm).size, schedule), comm)
+        self._member = self[role]
+
+    def _history(self) -> Mapping[str, StreamTable]:
+        """Each program writes the variables that it has."""
+        streams = {}
+        for name, table in self.case.history.items():
+            own = tuple(pattern for pattern in table.variables if is_offered(pattern, self._members))
+            if own:
+                streams[name] = table.model_copy(update={"variables": own})
+            if table.variables != DEFAULT_VARIABLES and (rest := [each for each in table.variables if each not in own]):
+                self._member.profile.notes.append(f"[history.{name}] leaves to other executables: {', '.join(rest)}.")
+        return streams
+
+
+def _part(case: Case, role: str, ranks: int, schedule: Schedule | None) -> Case:
+    if role not in case.components:
+        hint = suggestion(role, case.components) or f" It has {', '.join(case.components)}."
+        raise InputError(f"The case has no component '{role}'.{hint}")
+    if schedule is None:
+        steps = tuple(each for each in case.schedule.actions if isinstance(each, Advance) and each.role == role)
+        schedule = Schedule(case.schedule.step, steps)
+    own = case.components[role]
+    own = replace(own, placement=own.placement.model_copy(update={"ranks": tuple(range(ranks))}))
+    part = replace(case, components={role: own}, schedule=schedule)
+    return part if role == "ice" else replace(part, initial_ice=None, straits={})
