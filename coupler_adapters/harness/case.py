@@ -20,6 +20,7 @@ from coupler_adapters.harness.tables import (
     CartesianGrid,
     GridSource,
     InitialIce,
+    OceanGrid,
     Placement,
     ReportTable,
     RunTable,
@@ -148,6 +149,8 @@ class _Reader:
             return ComponentCase(model, self._grid(grid, f"{role}.grid"), placement, settings, notices)
         if ice is None:
             raise InputError("The setting 'grid' is required.")
+        if role == "ocean" and model.has_own_grid:
+            return ComponentCase(model, OceanGrid(), placement, settings)
         forcing = getattr(settings, "file", None) if role == "atmosphere" else None
         if isinstance(forcing, Path) and not isinstance(ice.grid, CartesianGrid) and has_grid(forcing):
             return ComponentCase(model, forcing, placement, settings)

@@ -1,9 +1,6 @@
 """The classes behind a case's `model` names, and how each is constructed."""
 
-import importlib
-import importlib.util
 import inspect
-import sys
 from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
@@ -11,6 +8,7 @@ from typing import Any, get_args
 
 from coupler_adapters.harness.paths import locate
 from coupler_adapters.harness.tables import PLACEMENT_KEYS
+from coupler_adapters.user_code import import_place
 from ice_component.errors import InputError, suggestion
 from ice_component.grid.grid import Grid
 from ice_component.settings import Settings
@@ -26,6 +24,7 @@ BUILT_IN = {
         "slab": "coupler_adapters.standins.slab_ocean:SlabOcean",
         "column": "coupler_adapters.standins.column_ocean:ColumnOcean",
         "barotropic": "coupler_adapters.standins.barotropic:BarotropicOcean",
+        "veros": "coupler_adapters.veros:VerosOcean",
     },
     "boundary": {"data": "coupler_adapters.standins.data_boundary:DataBoundary"},
 }
@@ -43,6 +42,10 @@ class Model:
     @property
     def is_parallel(self) -> bool:
         return "comm" in self._arguments
+
+    @property
+    def has_own_grid(self) -> bool:
+        return hasattr(self.cls, "own_grid")
 
     def settings(self, values: Mapping[str, Any], of_ice: Mapping[str, Any]) -> Settings | dict[str, Any]:
         """Check a table's keys against the class's `Settings`, or else against its constructor's arguments."""
@@ -98,27 +101,10 @@ def find_model(role: str, name: str, base: Path) -> Model:
     if place.endswith(".py"):
         place = str(locate(place, base))
         name = f"{place}:{class_name}"
-    try:
-        module = _module_in(Path(place)) if place.endswith(".py") else importlib.import_module(place)
-    except (ImportError, SyntaxError, TypeError) as error:
-        raise InputError(f"Cannot import {place}: {error}.") from None
+    module = import_place(Path(place) if place.endswith(".py") else place)
     cls = getattr(module, class_name, None)
     if not inspect.isclass(cls):
         raise InputError(f"{place} has no class '{class_name}'.{suggestion(class_name, vars(module))}")
     if missing := [phase for phase in _PHASES if not callable(getattr(cls, phase, None))]:
         raise InputError(f"{class_name} is no component: it lacks {', '.join(missing)}.")
     return Model(name, cls)
-
-
-def _module_in(file: Path) -> Any:
-    key = f"seaice_model_{file}".replace(".", "_")
-    if key not in sys.modules:
-        spec = importlib.util.spec_from_file_location(key, file)
-        assert spec is not None and spec.loader is not None
-        sys.modules[key] = importlib.util.module_from_spec(spec)
-        try:
-            spec.loader.exec_module(sys.modules[key])
-        except BaseException:
-            del sys.modules[key]
-            raise
-    return sys.modules[key]

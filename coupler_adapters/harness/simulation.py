@@ -20,7 +20,7 @@ from coupler_adapters.harness.sequence import Advance, Transfer
 from coupler_adapters.harness.series import Series
 from coupler_adapters.harness.summary import summarise
 from coupler_adapters.harness.system import System
-from coupler_adapters.harness.tables import StreamTable
+from coupler_adapters.harness.tables import OceanGrid, StreamTable
 from ice_component.coupling.clock import Clock
 from ice_component.coupling.fields import field_spec
 from ice_component.errors import InputError, PhaseError, suggestion
@@ -239,9 +239,16 @@ def _build_grids(case: Case, given: Mapping[str, Grid]) -> tuple[dict[str, Grid]
                     found = grid_for(role, source, grids.get("ice"))
                     built[source], notes[role] = found.grid, [f"Grid: {note}" for note in found.notes]
                 else:
-                    built[source] = source.build()
+                    built[source] = _ocean_grid(case) if isinstance(source, OceanGrid) else source.build()
             except InputError as error:
                 raise InputError(f"[{role}] grid: {error}") from None
         grid = given.get(role) or built[source]
         grids[role] = next((known for known in grids.values() if known.fingerprint == grid.fingerprint), grid)
     return grids, notes
+
+
+def _ocean_grid(case: Case) -> Grid:
+    ocean = case.components.get("ocean")
+    if ocean is None or not ocean.model.has_own_grid:
+        raise InputError('type = "ocean" needs an ocean that brings its own grid, such as model = "veros".')
+    return ocean.model.cls.own_grid(ocean.settings)  # type: ignore[attr-defined]

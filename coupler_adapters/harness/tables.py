@@ -165,10 +165,15 @@ class LonLatGrid(Settings):
         return Grid.lonlat(**self.model_dump(exclude={"type"}))
 
 
-GRID_TYPES: dict[str, type[FileGrid | CartesianGrid | LonLatGrid | RegionGrid]] = {
+class OceanGrid(Settings):
+    type: Literal["ocean"] = setting("ocean", "", "The grid of an ocean that brings its own, as Veros does")
+
+
+GRID_TYPES: dict[str, type[FileGrid | CartesianGrid | LonLatGrid | RegionGrid | OceanGrid]] = {
     "cartesian": CartesianGrid,
     "lonlat": LonLatGrid,
     "region": RegionGrid,
     "file": FileGrid,
+    "ocean": OceanGrid,
 }
-GridSource = Path | FileGrid | CartesianGrid | LonLatGrid | RegionGrid
+GridSource = Path | FileGrid | CartesianGrid | LonLatGrid | RegionGrid | OceanGrid
