@@ -9,3 +9,5 @@ Floats = NDArray[np.float64]
 Integers = NDArray[np.int64]
 Mask = NDArray[np.bool_]
 Array = NDArray[Any]
+
+STRIP = 4  # values in a vector register

@@ -48,6 +48,11 @@ def vectorised(function: Function) -> Function:
     return cast(Function, _jitable(function, pipelines.VECTORISED))
 
 
+def stripwise(function: Function) -> Function:
+    """As `vectorised`, for innermost loops over the cells of one strip. They must not sum floating-point numbers."""
+    return cast(Function, _jitable(function, pipelines.STRIPWISE))
+
+
 def _jitable(function: Callable[..., Any], pipeline: type, **flags: bool) -> Any:
     chosen = {} if _PLAIN else {"pipeline_class": pipeline}
     return register_jitable(**chosen, **flags, **_FLAGS)(function)

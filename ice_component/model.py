@@ -28,7 +28,7 @@ from ice_component.threads import Threads
 class IceModel:
     def __init__(self, domain: Domain, parameters: Parameters) -> None:
         self.domain, self.parameters, self.p = domain, parameters, compiled(parameters)
-        self.halo = halo = Halo(domain)
+        self.halo = halo = Halo.for_strips(domain)
         metrics = Metrics(halo)
         threads = Threads(parameters.threads)
         self.state = IceState(halo, parameters)
@@ -57,12 +57,11 @@ class IceModel:
         elif self.parameters.frazil_collection:
             self.momentum.find_motion(self.columns.motion, dt)
         self.columns.step(reached, dt)  # ridging, thermodynamics, remapping, new ice and ageing
-        self.state.add_up()
         self.state.steps += 1
 
     def _find_velocity(self, dt: float) -> None:
         momentum = self.momentum
-        momentum.set_ice(self.state, self.mass(), self.sea_salinity)
+        momentum.set_ice(self.state, self.sea_salinity)
         momentum.prepare(dt)
         if self.boundaries:
             self.boundaries.prepare_velocities()
@@ -93,7 +92,8 @@ class IceModel:
             self.imported_at_rim.fill(0.0)
 
     def end_interval(self) -> None:
-        self.load.advance(self.mass())
+        if self.parameters.embedding == "embedded":
+            self.load.advance(self.mass())
 
     def place_ice(self, contents: Floats, surface_temperature: Floats) -> None:
         """Start from this ice, at rest."""

@@ -14,6 +14,8 @@ from numba.core.compiler_machinery import register_pass
 from numba.core.lowering import Lower
 from numba.core.typed_passes import NativeLowering
 
+from ice_component.arrays import STRIP
+
 
 class _WithoutEnvironment:
     """A code generator for functions that have no machine code in which to note their Python environment."""
@@ -86,6 +88,8 @@ class _IndependentLoops(_ForwardIndices):
     It would otherwise have to prove that the planes of one array do not overlap, and leave stencils scalar.
     """
 
+    hints: tuple[list[Any], ...] = (["llvm.loop.interleave.count", ir.IntType(32)(2)],)
+
     def pre_lower(self) -> None:
         super().pre_lower()
         self._lowered: dict[int, list[Any]] = {}
@@ -110,11 +114,7 @@ class _IndependentLoops(_ForwardIndices):
 
     def _mark(self, blocks: list[Any], header: Any) -> None:
         accesses, loop = _DistinctNode(self.module), _DistinctNode(self.module)
-        hints = (
-            ["llvm.loop.parallel_accesses", accesses],
-            ["llvm.loop.unroll.disable"],
-            ["llvm.loop.interleave.count", ir.IntType(32)(2)],
-        )
+        hints = ["llvm.loop.parallel_accesses", accesses], ["llvm.loop.unroll.disable"], *self.hints
         loop.operands = (loop, *map(self.module.add_metadata, hints))
         placeholder = self.module.declare_intrinsic("llvm.sideeffect", fnty=ir.FunctionType(ir.VoidType(), []))
         calls = any(instruction.opname == "call" for block in blocks for instruction in block.instructions)
@@ -128,6 +128,16 @@ class _IndependentLoops(_ForwardIndices):
             for instruction in block.instructions:
                 if instruction.opname in ("load", "store", "call"):
                     instruction.set_metadata("llvm.access.group", accesses)
+
+
+class _StripLoops(_IndependentLoops):
+    """Makes each innermost loop one vector operation. LLVM would think so short a loop not worth it."""
+
+    hints = (
+        ["llvm.loop.vectorize.enable", ir.IntType(1)(1)],
+        ["llvm.loop.vectorize.width", ir.IntType(32)(STRIP)],
+        ["llvm.loop.interleave.count", ir.IntType(32)(1)],
+    )
 
 
 def _pipeline(name: str, lower: type, *, no_overlap: bool = False) -> type:
@@ -151,3 +161,4 @@ def _pipeline(name: str, lower: type, *, no_overlap: bool = False) -> type:
 STAGE = _pipeline("stage", Lower)
 FORMULA = _pipeline("formula", _ForwardIndices)
 VECTORISED = _pipeline("vectorised", _IndependentLoops, no_overlap=True)
+STRIPWISE = _pipeline("stripwise", _StripLoops, no_overlap=True)

@@ -8,8 +8,6 @@ from numba.extending import intrinsic, overload
 
 from ice_component.arrays import Floats
 
-LINE = 8  # values in a cache line
-
 
 def prefetch(values: Floats, i: int) -> None:
     """Start to bring the cache line of values[i] into the second-level cache. It changes no result."""

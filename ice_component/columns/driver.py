@@ -19,6 +19,8 @@ from ice_component.state import IceState
 from ice_component.thickness.categories import category_bounds
 from ice_component.threads import Threads
 
+_ALWAYS_READ = ("Sa_wspd", *FORCING[FORCING.index("latitude") :])  # a batch also uses the first as scratch
+
 
 class Columns:
     def __init__(self, domain: Domain, state: IceState, parameters: Parameters, p: Compiled, threads: Threads) -> None:
@@ -35,11 +37,14 @@ class Columns:
         self._exported_temperature = np.zeros(state.surface_temperature.shape)
         self._had_ice = np.zeros(domain.shape, bool)
         self._imports: Mapping[str, Floats] = {}
+        self._supplied = np.arange(len(FORCING))
 
     def begin_interval(self, imports: Mapping[str, Floats]) -> None:
         self._imports = imports
         for name in imports.keys() & self.forcing.keys():
             self.forcing[name][:] = imports[name]
+        filled = {*imports, *_ALWAYS_READ}
+        self._supplied = np.flatnonzero([name in filled for name in FORCING])
         if self._parameters.atmosphere != "air_state":
             self._exported_temperature[:] = self._state.surface_temperature
         tallies = self.tallies
@@ -48,17 +53,20 @@ class Columns:
             tally.fill(0.0)
 
     def step(self, reached: Mask | None, dt: float) -> None:
-        """`reached` marks the cells into which transport may have brought ice."""
+        """`reached` marks the cells that held ice, or into which transport may have brought it."""
         state, sea = self._state, self._domain.sea
-        may_have_ice = (state.concentration > 0) if reached is None else (state.concentration > 0) | reached
+        may_have_ice = state.concentration > 0 if reached is None else reached
         icy = sea & (may_have_ice | self._had_ice)  # one more visit clears the notes on ice that has gone
         self._had_ice = may_have_ice
         gridded = Gridded(
             carried=state.carried.reshape(-1),
             row_size=state.carried[0].size,
+            width=sea.shape[1],
             padded_width=state.carried.shape[-1],
+            sums=state.sums.reshape(-1, sea.size),
             surface_temperature=state.surface_temperature.reshape(-1, sea.size),
             forcing=self._forcing.reshape(-1, sea.size),
+            supplied=self._supplied,
             levelled=levelled(self._imports, self._exported_temperature, self._parameters),
             bounds=self._bounds,
         )

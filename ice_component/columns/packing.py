@@ -11,14 +11,13 @@ from ice_component.diagnostics.books import WHOLE_CELL, Books
 from ice_component.grid.halo import WIDTH
 from ice_component.jit import formula, stage, vectorised
 from ice_component.records import LANES
-from ice_component.state import MOMENTS
+from ice_component.state import MOMENTS, SUMMED
 from ice_component.thermodynamics.surroundings import Fluxes, Sea
 
 
 @vectorised
-def choose_cells(cells: Integers, places: Integers, chosen: Integers, row_size: int, padded_width: int) -> None:
-    """`row_size` is the number of values in one row of `IceState.carried`."""
-    width = padded_width - 2 * WIDTH
+def choose_cells(cells: Integers, places: Integers, chosen: Integers, row_size: int, width: int) -> None:
+    """`row_size` is the number of values in one row of `IceState.carried`, and `width` of cells in one of the grid."""
     for i in range(LANES):
         cells[i] = chosen[min(i, len(chosen) - 1)]
         row = np.int64((cells[i] + 0.5) / width)  # much cheaper than an integer division
@@ -29,9 +28,12 @@ def choose_cells(cells: Integers, places: Integers, chosen: Integers, row_size: 
 def gather(rows: Floats, planes: Floats, cells: Integers, count: int) -> None:
     """Fill `count` rows from (plane, cell). The last plane stands for any that are missing."""
     for row in range(count):
-        plane = planes[min(row, len(planes) - 1)]
-        for i in range(LANES):
-            rows[row, i] = plane[cells[i]]
+        if row < len(planes):
+            for i in range(LANES):
+                rows[row, i] = planes[row, cells[i]]
+        else:
+            for i in range(LANES):
+                rows[row, i] = rows[row - 1, i]
 
 
 @vectorised
@@ -96,6 +98,16 @@ def scatter_ice(carried: Floats, ice: Floats, places: Integers, padded_width: in
                 field[places[i]] = ice[n, quantity, i]
 
 
+@vectorised
+def scatter_sums(sums: Floats, ice: Floats, cells: Integers) -> None:
+    for row, quantity in enumerate(SUMMED):
+        for i in range(len(cells)):
+            total = 0.0
+            for n in range(len(ice)):
+                total += ice[n, quantity, i]
+            sums[row, cells[i]] = total
+
+
 @formula
 def _holds_anything(values: Floats, first: int, step: int, count: int) -> bool:
     total = 0.0
@@ -156,14 +168,16 @@ def tally_exchanges(
 @vectorised
 def tally_processes(tallies: Tallies, books: Books, fluxes: Fluxes, ice: Floats, cells: Integers, count: int) -> None:
     """Keep what only output needs. `count` is the number of categories that the air has acted on."""
+    for process in range(len(entry.PROCESSES)):
+        for i in range(len(cells)):
+            gained, total = books.process[process], tallies.process[cells[i], process]
+            total[0], total[1] = total[0] + gained[0, i], total[1] + gained[1, i]
+            total[2], total[3] = total[2] + gained[2, i], total[3] + gained[3, i]
+    for note in range(entry.SURFACE_NOTES):
+        for i in range(len(cells)):
+            tallies.notes[cells[i], note] = books.notes[note, i]
     for i in range(len(cells)):
-        cell = cells[i]
-        for process in range(len(entry.PROCESSES)):
-            for kind in range(4):
-                tallies.process[cell, process, kind] += books.process[process, kind, i]
-        for note in range(entry.SURFACE_NOTES):
-            tallies.notes[cell, note] = books.notes[note, i]
-        concentration = 0.0
+        cell, concentration = cells[i], 0.0
         for n in range(len(ice)):
             concentration += ice[n, AREA, i]
             acted = n < count and fluxes.area[n, i] > 0.0

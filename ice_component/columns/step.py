@@ -22,9 +22,12 @@ class Gridded(NamedTuple):
 
     carried: Floats  # `IceState.carried`, flattened
     row_size: int  # values in one of its rows
+    width: int  # cells in a row
     padded_width: int
+    sums: Floats  # `IceState.sums`, as (quantity, cell)
     surface_temperature: Floats  # (category, cell)
     forcing: Floats  # (FORCING, cell)
+    supplied: Integers  # those of its planes that are ever filled
     levelled: Levelled
     bounds: Floats  # of the categories
 
@@ -48,6 +51,9 @@ def step_columns(cells: Integers, icy: bool, grid: Gridded, tallies: Tallies, b:
             if icy:
                 _change_thickness(b, grid.bounds, dt, p)
             if any_positive(b.fluxes.freezing):
+                if not icy:  # only now does open sea need its categories
+                    b.ice[:] = 0.0
+                    _pack_surfaces(b, 0, len(b.ice), grid, p)
                 changed = True
                 processes.add_new_ice(b, grid.bounds, p)
             if changed:
@@ -75,18 +81,22 @@ def _change_thickness(b: Batch, bounds: Floats, dt: float, p: Compiled) -> None:
 
 @stage
 def _pack(b: Batch, chosen: Integers, count: int, grid: Gridded, p: Compiled) -> None:
-    categories = len(b.ice)
-    packing.choose_cells(b.cells, b.places, chosen, grid.row_size, grid.padded_width)
-    packing.gather(b.forcing_rows, grid.forcing, b.cells, len(b.forcing_rows))
-    packing.gather(b.sea.temperature, grid.levelled.sea_temperature, b.cells, categories + 1)
-    packing.gather(b.sea.salinity, grid.levelled.sea_salinity, b.cells, categories + 1)
+    packing.choose_cells(b.cells, b.places, chosen, grid.row_size, grid.width)
+    for row in grid.supplied:
+        packing.gather(b.forcing_rows[row:], grid.forcing[row:], b.cells, 1)
     if count > 0:
         packing.gather_ice(b.ice, b.ridging.open_water, grid.carried, b.places, grid.padded_width)
-    else:
-        b.ice[:] = 0.0
+    _pack_surfaces(b, count, count, grid, p)
+    packing.clear_books(b.books, count + 1)
+
+
+@stage
+def _pack_surfaces(b: Batch, count: int, categories: int, grid: Gridded, p: Compiled) -> None:
+    """The sea under the leads and some categories, and their surfaces. The first `count` may hold ice."""
+    packing.gather(b.sea.temperature, grid.levelled.sea_temperature, b.cells, categories + 1)
+    packing.gather(b.sea.salinity, grid.levelled.sea_salinity, b.cells, categories + 1)
     ocean_exchange.sound_sea(b.sea, b.forcing, b.ice[:count], categories + 1, p)
     packing.gather_surface(b.surface, grid.surface_temperature, b.cells, b.sea, categories)
-    packing.clear_books(b.books, count + 1)
 
 
 @stage
@@ -102,6 +112,7 @@ def _unpack(
         packing.tally_exchanges(tallies, b.books, b.spare, chosen, count + 1, p.embedding_is_virtual_salt)
     if broken < 0 and changed:
         packing.scatter_ice(grid.carried, b.ice, b.places[: len(chosen)], grid.padded_width)
+        packing.scatter_sums(grid.sums, b.ice, chosen)
         packing.scatter_surface(grid.surface_temperature, b.surface, b.ice, chosen)
         packing.tally_processes(tallies, b.books, b.fluxes, b.ice, chosen, count if p.thermodynamics else 0)
     return broken

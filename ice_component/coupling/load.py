@@ -19,9 +19,8 @@ class Load:
             self.both[:] = mass
 
     def advance(self, mass: Floats) -> None:
-        if self._parameters.embedding == "embedded":
-            self.previous[:] = self.latest
-            self.latest[:] = mass
+        self.previous[:] = self.latest
+        self.latest[:] = mass
 
     def equivalent_surface(self, height: Floats) -> Floats:
         """The surface down which the ice slides: the sea's own, plus the water that the ice displaces.

@@ -2,13 +2,12 @@
 
 import math
 
-from ice_component.arrays import Floats
+from ice_component.arrays import STRIP, Floats, Integers
 from ice_component.dynamics import operators
 from ice_component.dynamics import planes as at
 from ice_component.dynamics.coefficients import face_mean, is_solid
-from ice_component.dynamics.evp import shear_row
+from ice_component.dynamics.evp import find_shear
 from ice_component.dynamics.planes import CONCENTRATION, CURRENT, SEA_U, U, V
-from ice_component.dynamics.spans import Spans, span
 from ice_component.grid.halo import WIDTH
 from ice_component.jit import formula, kernel, vectorised
 from ice_component.parameters import Compiled
@@ -24,16 +23,16 @@ def net_closing(divergence: float, delta: float, p: Compiled) -> float:
 
 
 @kernel
-def let_traces_drift(flow: Floats, centres: Floats, g: Floats) -> None:
-    """Faces with ice beside them, but none that is solid, take the velocity of the water."""
+def let_traces_drift(flow: Floats, centres: Floats, g: Floats, width: int) -> None:
+    """Faces with ice beside them, but none that is solid, take the velocity of the water. `width` has no halo."""
     for axis in range(2):
         for j in range(WIDTH, flow.shape[1] - WIDTH):
-            _drift_row(flow[axis], centres, g, axis, j)
+            _drift_row(flow[axis], centres, g, axis, j, width)
 
 
 @vectorised
-def _drift_row(velocity: Floats, centres: Floats, g: Floats, axis: int, j: int) -> None:
-    for i in range(WIDTH, velocity.shape[1] - WIDTH):
+def _drift_row(velocity: Floats, centres: Floats, g: Floats, axis: int, j: int, width: int) -> None:
+    for i in range(WIDTH, WIDTH + width):
         solid = is_solid(centres, j, i) | is_solid(centres, j + axis, i + (1 - axis))
         trace = (face_mean(centres[CONCENTRATION], axis, j, i) > 0.0) & (not solid)
         current, solved = g[SEA_U + axis, j, i] * face_mean(centres[CURRENT + axis], axis, j, i), velocity[j, i]
@@ -47,32 +46,34 @@ def find_motion(
     centres: Floats,
     g: Floats,
     rheology: Floats,
-    solid: Spans,
+    places: Integers,
     turn: Floats,
     dt: float,
     p: Compiled,
 ) -> None:
     """`turn` holds the cosine and sine of the grid's angle, without halo."""
-    for j in range(WIDTH - 1, flow.shape[1] - WIDTH):
-        shear_row(flow, g, rheology, solid, j)
-        if j >= WIDTH:
-            _closing_row(motion[CLOSING, j - WIDTH], flow, centres, g, solid, j, dt, p)
-            _ocean_stress_row(motion, flow, centres, g, turn, j, p)
-            if p.frazil_collection:
-                _frazil_row(motion[FRAZIL_DRIFT, j - WIDTH], flow, centres, j)
+    find_shear(flow, g, rheology, places)
+    _find_closing(motion[CLOSING], flow, centres, g, places, dt, p)
+    for j in range(WIDTH, flow.shape[1] - WIDTH):
+        _ocean_stress_row(motion, flow, centres, g, turn, j, p)
+        if p.frazil_collection:
+            _frazil_row(motion[FRAZIL_DRIFT, j - WIDTH], flow, centres, j)
 
 
 @vectorised
-def _closing_row(
-    closing: Floats, flow: Floats, centres: Floats, g: Floats, solid: Spans, j: int, dt: float, p: Compiled
+def _find_closing(
+    closing: Floats, flow: Floats, centres: Floats, g: Floats, places: Integers, dt: float, p: Compiled
 ) -> None:
     closing[:] = 0.0
-    for n in range(solid.counts[j]):
-        start, stop = span(solid, j, n)
-        for i in range(max(start, WIDTH), min(stop, len(closing) + WIDTH)):
-            divergence, tension, shear_squared = operators.strain_at_centre(flow, g, j, i)
-            delta = operators.deformation_rate(divergence, tension, shear_squared, 1.0 / p.eccentricity**2)
-            closing[i - WIDTH] = dt * net_closing(divergence, delta, p) if is_solid(centres, j, i) else 0.0
+    rows, columns = closing.shape
+    for n in range(len(places)):
+        j, west = places[n, 0], places[n, 1]
+        if WIDTH <= j < WIDTH + rows:
+            for i in range(max(west, WIDTH), min(west + STRIP, WIDTH + columns)):
+                divergence, tension, shear_squared = operators.strain_at_centre(flow, g, j, i)
+                delta = operators.deformation_rate(divergence, tension, shear_squared, 1.0 / p.eccentricity**2)
+                rate = net_closing(divergence, delta, p) if is_solid(centres, j, i) else 0.0
+                closing[j - WIDTH, i - WIDTH] = dt * rate
 
 
 @formula

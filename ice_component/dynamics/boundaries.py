@@ -44,7 +44,8 @@ class OpenBoundaries:
 
         on_rim, inside = halo.padded(whole_rim), halo.padded(domain.grid.mask & ~whole_rim)
         self._along_rim = np.nonzero([on_rim | np.roll(on_rim, -1, axis) for axis in (1, 0)])
-        self._gates = _gates({side: halo.padded(cells & domain.grid.mask) for side, cells in sides.items()}, inside)
+        rims = {side: halo.padded(cells & domain.grid.mask) for side, cells in sides.items()}
+        self._gates = _gates(halo, rims, inside)
         self._data_velocity, self._has_velocity = halo.zeros(2), halo.zeros()
         planes = Planes(self._data_velocity, "T", -1.0), Planes(self._has_velocity[None])
         self._exchange_data_velocity = halo.exchange_for(*planes)
@@ -128,12 +129,12 @@ def _require_room(halo: Halo, sides: Mapping[str, Mask]) -> None:
             raise InputError(f"Each rank on the open {side} side needs a block at least 4 cells deep.")
 
 
-def _gates(rims: Mapping[str, Mask], inside: Mask) -> _Gates:
+def _gates(halo: Halo, rims: Mapping[str, Mask], inside: Mask) -> _Gates:
     cells, steps = [], []
     for side, rim in rims.items():
         dj, di = _INWARD[side]
         beside_sea = rim & np.roll(inside, (-dj, -di), (0, 1))
-        found = np.argwhere(beside_sea[WIDTH:-WIDTH, WIDTH:-WIDTH]) + WIDTH
+        found = np.argwhere(beside_sea[halo.interior]) + WIDTH
         cells.append(found)
         steps.append(np.tile((dj, di), (len(found), 1)))
     rim_cells, inward = np.concatenate(cells).T, np.concatenate(steps).T

@@ -2,29 +2,53 @@
 
 import math
 
-from ice_component.arrays import Floats
+from ice_component.arrays import STRIP, Floats, Integers
 from ice_component.constants import GRAVITY
 from ice_component.contents import TRACE_VOLUME
 from ice_component.dynamics import planes as at
+from ice_component.dynamics.evp import LEAST_RELAXATION
 from ice_component.dynamics.planes import ICE_VOLUME, MASS, SEA_T, SEA_U, U, V
-from ice_component.dynamics.spans import Spans, span
+from ice_component.dynamics.strength import hibler_strength
+from ice_component.dynamics.strips import cell_of
 from ice_component.elementary import exp
-from ice_component.jit import formula, kernel, vectorised
+from ice_component.grid.halo import WIDTH
+from ice_component.jit import formula, kernel, stripwise, vectorised
 from ice_component.parameters import Compiled
 
 
 @kernel
+def fill_centres(centres: Floats, sums: Floats, p: Compiled) -> None:
+    """Copy `IceState.sums` into the padded planes, with the mass and Hibler's strength."""
+    for j in range(sums.shape[1]):
+        _centre_row(centres, sums, j, p)
+
+
+@vectorised
+def _centre_row(centres: Floats, sums: Floats, row: int, p: Compiled) -> None:
+    j, occupied = row + WIDTH, 0
+    for i in range(sums.shape[2]):
+        occupied += (sums[0, row, i] != 0.0) | (centres[at.CONCENTRATION, j, i + WIDTH] != 0.0)
+    for column in range(sums.shape[2] if occupied else 0):
+        i, concentration, volume = column + WIDTH, sums[0, row, column], sums[1, row, column]
+        centres[at.CONCENTRATION, j, i], centres[ICE_VOLUME, j, i] = concentration, volume
+        centres[MASS, j, i] = p.ice_density * volume + p.snow_density * sums[2, row, column]
+        centres[at.RAW_STRENGTH, j, i] = hibler_strength(volume, concentration, p)
+
+
+@kernel
 def set_up_step(
-    flow: Floats, rheology: Floats, faces: Floats, centres: Floats, g: Floats, spans: Spans, dt: float, p: Compiled
+    flow: Floats, rheology: Floats, faces: Floats, centres: Floats, g: Floats, places: Integers, dt: float, p: Compiled
 ) -> None:
-    """Fill the coefficients within the spans. Outside them nothing moves and there is no stress."""
+    """Fill the coefficients within the strips. Outside them nothing moves and there is no stress."""
     for j in range(1, flow.shape[1] - 1):
         _forget_lost_ice(flow, centres, g, j)
-        for n in range(spans.counts[j]):
-            start, stop = span(spans, j, n)
-            _rheology_row(rheology, centres, g, j, start, stop, dt, p)
-            for axis in range(2):
-                _face_row(faces[axis], flow[axis], centres, g, axis, j, start, stop, dt, p)
+    if p.solver_is_adaptive_evp:
+        flow[at.RELAXATION] = LEAST_RELAXATION
+    _set_rheology(rheology, centres, g, places, dt, p)
+    for axis in range(2):
+        _set_faces(faces[axis], flow[axis], centres, g, axis, places, dt, p)
+        if p.landfast:
+            _set_grounding(faces[axis, at.GROUNDING], centres, axis, places, p)
 
 
 @formula
@@ -61,19 +85,19 @@ def adaptive_stiffness(per_area: float, mass: float, dt: float) -> float:
     return 0.5 * math.pi**2 * dt * per_area / max(mass, 1.0)
 
 
-@vectorised
-def _rheology_row(
-    rheology: Floats, centres: Floats, g: Floats, j: int, start: int, stop: int, dt: float, p: Compiled
-) -> None:
+@stripwise
+def _set_rheology(rheology: Floats, centres: Floats, g: Floats, places: Integers, dt: float, p: Compiled) -> None:
     raw, sea = centres[at.RAW_STRENGTH], g[SEA_T]
     neighbour = 1.0 if p.strength_smoothing else 0.0
-    for i in range(start, stop):
-        around = (raw[j, i - 1] + raw[j, i + 1]) + (raw[j - 1, i] + raw[j + 1, i])
-        weight = (sea[j, i - 1] + sea[j, i + 1]) + (sea[j - 1, i] + sea[j + 1, i])
-        smoothed = (4.0 * raw[j, i] + neighbour * around) / (4.0 + neighbour * weight)
-        rheology[at.STRENGTH, j, i] = smoothed * is_solid(centres, j, i)
-        rheology[at.SLIP, j, i] = g[at.COASTAL_SLIP, j, i] * _bears_shear(centres, g, j, i)
-        rheology[at.STIFFNESS, j, i] = adaptive_stiffness(g[at.PER_AREA, j, i], centres[MASS, j, i], dt)
+    for n in range(len(places)):
+        for lane in range(STRIP):
+            j, i = cell_of(places, n, lane)
+            around = (raw[j, i - 1] + raw[j, i + 1]) + (raw[j - 1, i] + raw[j + 1, i])
+            weight = (sea[j, i - 1] + sea[j, i + 1]) + (sea[j - 1, i] + sea[j + 1, i])
+            smoothed = (4.0 * raw[j, i] + neighbour * around) / (4.0 + neighbour * weight)
+            rheology[at.STRENGTH, j, i] = smoothed * is_solid(centres, j, i)
+            rheology[at.SLIP, j, i] = g[at.COASTAL_SLIP, j, i] * _bears_shear(centres, g, j, i)
+            rheology[at.STIFFNESS, j, i] = adaptive_stiffness(g[at.PER_AREA, j, i], centres[MASS, j, i], dt)
 
 
 @formula
@@ -98,35 +122,33 @@ def tilt_force(c: Floats, g: Floats, axis: int, j: int, i: int) -> float:
     return -face_mean(c[MASS], axis, j, i) * GRAVITY * slope
 
 
-@vectorised
-def _face_row(
-    face: Floats,
-    velocity: Floats,
-    c: Floats,
-    g: Floats,
-    axis: int,
-    j: int,
-    start: int,
-    stop: int,
-    dt: float,
-    p: Compiled,
+@stripwise
+def _set_faces(
+    face: Floats, velocity: Floats, c: Floats, g: Floats, axis: int, places: Integers, dt: float, p: Compiled
 ) -> None:
     adaptive = 1.0 if p.solver_is_adaptive_evp else 0.0
     per_step = (1.0 if p.solver_is_adaptive_evp else p.subcycles) / dt
     turn = -1.0 if axis else 1.0
-    for i in range(start, stop):
-        j2, i2 = j + axis, i + (1 - axis)
-        moves = g[SEA_U + axis, j, i] * (is_solid(c, j, i) | is_solid(c, j2, i2))
-        mass, concentration = face_mean(c[MASS], axis, j, i), face_mean(c[at.CONCENTRATION], axis, j, i)
-        inertia = moves * mass * per_step
-        face[at.INERTIA, j, i] = inertia
-        face[at.DRAG, j, i] = concentration * p.water_density * p.ocean_drag
-        air = concentration * face_mean(c[at.AIR_STRESS + axis], axis, j, i)
-        face[at.FORCE, j, i] = air + tilt_force(c, g, axis, j, i) + adaptive * inertia * velocity[j, i]
-        face[at.ROTATION, j, i] = turn * mass * face_mean(g[at.CORIOLIS], axis, j, i)
-        face[at.ALONG_CURRENT, j, i] = face_mean(c[at.CURRENT + axis], axis, j, i)
-        face[at.CROSS_CURRENT, j, i] = face_mean(c[at.CURRENT + 1 - axis], axis, j, i)
-    if p.landfast:
-        for i in range(start, stop):
+    for n in range(len(places)):
+        for lane in range(STRIP):
+            j, i = cell_of(places, n, lane)
+            j2, i2 = j + axis, i + (1 - axis)
+            moves = g[SEA_U + axis, j, i] * (is_solid(c, j, i) | is_solid(c, j2, i2))
+            mass, concentration = face_mean(c[MASS], axis, j, i), face_mean(c[at.CONCENTRATION], axis, j, i)
+            inertia = moves * mass * per_step
+            face[at.INERTIA, j, i] = inertia
+            face[at.DRAG, j, i] = concentration * p.water_density * p.ocean_drag
+            air = concentration * face_mean(c[at.AIR_STRESS + axis], axis, j, i)
+            face[at.FORCE, j, i] = air + tilt_force(c, g, axis, j, i) + adaptive * inertia * velocity[j, i]
+            face[at.ROTATION, j, i] = turn * mass * face_mean(g[at.CORIOLIS], axis, j, i)
+            face[at.ALONG_CURRENT, j, i] = face_mean(c[at.CURRENT + axis], axis, j, i)
+            face[at.CROSS_CURRENT, j, i] = face_mean(c[at.CURRENT + 1 - axis], axis, j, i)
+
+
+@stripwise
+def _set_grounding(grounding: Floats, c: Floats, axis: int, places: Integers, p: Compiled) -> None:
+    for n in range(len(places)):
+        for lane in range(STRIP):
+            j, i = cell_of(places, n, lane)
             volume, concentration = face_mean(c[ICE_VOLUME], axis, j, i), face_mean(c[at.CONCENTRATION], axis, j, i)
-            face[at.GROUNDING, j, i] = grounding_stress(volume, concentration, face_mean(c[at.DEPTH], axis, j, i), p)
+            grounding[j, i] = grounding_stress(volume, concentration, face_mean(c[at.DEPTH], axis, j, i), p)

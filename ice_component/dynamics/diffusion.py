@@ -56,20 +56,20 @@ class Diffusion:
             for _ in range(iterations):
                 np.add(self._start, self._means, out=self._guess)
                 self._exchange_guess()
-                _diffuse(
-                    self._means, self._start, self._guess, self._open, self._per_area, quantities, 0.5 * dt / substeps
-                )
+                arrays = self._start, self._guess, self._open, self._per_area
+                _diffuse(self._means[self._halo.interior], *arrays, quantities, 0.5 * dt / substeps)
 
 
 @kernel
 def _diffuse(
     new: Floats, start: Floats, both: Floats, faces: Floats, per_area: Floats, quantities: int, half_step: float
 ) -> None:
-    """`both` is the sum of the start and the last iterate."""
+    """`both` is the sum of the start and the last iterate. Only `new` has no halo."""
     for field in range(len(new)):
         x, across_x, across_y = both[field], faces[field // quantities, 0], faces[field // quantities, 1]
-        for j in range(WIDTH, x.shape[0] - WIDTH):
-            for i in range(WIDTH, x.shape[1] - WIDTH):
+        for j in range(WIDTH, WIDTH + new.shape[1]):
+            for i in range(WIDTH, WIDTH + new.shape[2]):
                 along_x = across_x[j, i] * (x[j, i + 1] - x[j, i]) + across_x[j, i - 1] * (x[j, i - 1] - x[j, i])
                 along_y = across_y[j, i] * (x[j + 1, i] - x[j, i]) + across_y[j - 1, i] * (x[j - 1, i] - x[j, i])
-                new[field, j, i] = start[field, j, i] + half_step * per_area[j, i] * (along_x + along_y)
+                change = half_step * per_area[j, i] * (along_x + along_y)
+                new[field, j - WIDTH, i - WIDTH] = start[field, j, i] + change

@@ -7,15 +7,16 @@ Loops come in two forms, so that the plain solver does not pay for the adaptive 
 import math
 from typing import NamedTuple
 
-from ice_component.arrays import Floats
+from ice_component.arrays import STRIP, Floats, Integers
 from ice_component.dynamics import operators
 from ice_component.dynamics import planes as at
 from ice_component.dynamics.planes import RELAXATION, SHEAR, SIGMA_1, SIGMA_2, SIGMA_12, VISCOSITY, U, V
-from ice_component.dynamics.spans import Spans, span
-from ice_component.jit import formula, stage, vectorised
+from ice_component.dynamics.strips import Strips, cell_of, in_rows
+from ice_component.jit import formula, stage, stripwise
 from ice_component.parameters import Parameters
 
 ROWS_BEHIND = 2  # when the sweep is at row j, it has done with row j − 2
+LEAST_RELAXATION = 50.0  # α of the adaptive solver
 RESIDUAL_SPEED = 5e-5  # m s-1, in the basal stress (Lemieux et al. 2016)
 
 
@@ -41,25 +42,31 @@ def solver_for(parameters: Parameters) -> Solver:
 
 
 @stage
-def advance_row(
-    flow: Floats, g: Floats, rheology: Floats, faces: Floats, spans: Spans, j: int, u_first: bool, s: Solver
+def advance_rows(
+    flow: Floats,
+    g: Floats,
+    rheology: Floats,
+    faces: Floats,
+    strips: Strips,
+    low: int,
+    high: int,
+    u_first: bool,
+    s: Solver,
 ) -> None:
-    """Take the sweep of one subcycle to row j."""
-    if _has_spans(spans, j):
-        shear_row(flow, g, rheology, spans, j)
-        _centre_stress_row(flow, g, rheology, spans, j, s)
-    if _has_spans(spans, j - 1):
-        _corner_stress_row(flow, g, spans, j - 1, s)
+    """Take the sweep of one subcycle from row `low` to before row `high`."""
+    start, stop = in_rows(strips.first, low, high)
+    if start < stop:
+        find_shear(flow, g, rheology, strips.places[start:stop])
+        _relax_centres(flow, g, rheology, strips.places[start:stop], s)
+    start, stop = in_rows(strips.first, low - 1, high - 1)
+    if start < stop:
+        _relax_corners(flow, g, strips.places[start:stop], s)
         if not u_first:
-            _v_row(flow, g, faces[V], spans, j - 1, s)
-        _u_row(flow, g, faces[U], spans, j - 1, s)
-    if u_first and _has_spans(spans, j - ROWS_BEHIND):
-        _v_row(flow, g, faces[V], spans, j - ROWS_BEHIND, s)
-
-
-@formula
-def _has_spans(spans: Spans, j: int) -> bool:
-    return 0 <= j < len(spans.counts) and spans.counts[j] > 0
+            _advance_v(flow, g, faces[V], strips.places[start:stop], s)
+        _advance_u(flow, g, faces[U], strips.places[start:stop], s)
+    start, stop = in_rows(strips.first, low - ROWS_BEHIND, high - ROWS_BEHIND)
+    if u_first and start < stop:
+        _advance_v(flow, g, faces[V], strips.places[start:stop], s)
 
 
 @formula
@@ -74,26 +81,27 @@ def plastic_stress(
 
 @formula
 def adaptive_relaxation(viscosity: float, stiffness: float) -> float:
-    return max(math.sqrt(viscosity * stiffness), 50.0)
+    return max(math.sqrt(viscosity * stiffness), LEAST_RELAXATION)
 
 
-@vectorised
-def shear_row(flow: Floats, g: Floats, rheology: Floats, spans: Spans, j: int) -> None:
-    for n in range(spans.counts[j]):
-        start, stop = span(spans, j, n)
-        for i in range(start, stop):
+@stripwise
+def find_shear(flow: Floats, g: Floats, rheology: Floats, places: Integers) -> None:
+    for n in range(len(places)):
+        for lane in range(STRIP):
+            j, i = cell_of(places, n, lane)
             flow[SHEAR, j, i] = operators.shear_at_corner(flow, g, rheology, j, i)
 
 
-@vectorised
-def _centre_stress_row(flow: Floats, g: Floats, rheology: Floats, spans: Spans, j: int, s: Solver) -> None:
-    for n in range(spans.counts[j]):
-        start, stop = span(spans, j, n)
+@stripwise
+def _relax_centres(flow: Floats, g: Floats, rheology: Floats, places: Integers, s: Solver) -> None:
+    for n in range(len(places)):
         if s.plain:
-            for i in range(start, stop):
+            for lane in range(STRIP):
+                j, i = cell_of(places, n, lane)
                 _relax_centre(flow, g, rheology, j, i, s, True)
         else:
-            for i in range(start, stop):
+            for lane in range(STRIP):
+                j, i = cell_of(places, n, lane)
                 _relax_centre(flow, g, rheology, j, i, s, False)
 
 
@@ -113,17 +121,18 @@ def _relax_centre(flow: Floats, g: Floats, rheology: Floats, j: int, i: int, s: 
     flow[SIGMA_2, j, i] += relaxation * (sigma_2 - flow[SIGMA_2, j, i])
 
 
-@vectorised
-def _corner_stress_row(flow: Floats, g: Floats, spans: Spans, j: int, s: Solver) -> None:
-    for n in range(spans.counts[j]):
-        start, stop = span(spans, j, n)
+@stripwise
+def _relax_corners(flow: Floats, g: Floats, places: Integers, s: Solver) -> None:
+    for n in range(len(places)):
         if s.adaptive:
-            for i in range(start, stop):
+            for lane in range(STRIP):
+                j, i = cell_of(places, n, lane)
                 south = max(flow[RELAXATION, j, i], flow[RELAXATION, j, i + 1])
                 alpha = max(south, flow[RELAXATION, j + 1, i], flow[RELAXATION, j + 1, i + 1])
                 _relax_corner(flow, g, j, i, 1.0 / (alpha + 1.0), s)
         else:
-            for i in range(start, stop):
+            for lane in range(STRIP):
+                j, i = cell_of(places, n, lane)
                 _relax_corner(flow, g, j, i, s.relaxation, s)
 
 
@@ -134,31 +143,33 @@ def _relax_corner(flow: Floats, g: Floats, j: int, i: int, relaxation: float, s:
     flow[SIGMA_12, j, i] += relaxation * (sigma_12 - flow[SIGMA_12, j, i])
 
 
-@vectorised
-def _u_row(flow: Floats, g: Floats, face: Floats, spans: Spans, j: int, s: Solver) -> None:
-    for n in range(spans.counts[j]):
-        start, stop = span(spans, j, n)
+@stripwise
+def _advance_u(flow: Floats, g: Floats, face: Floats, places: Integers, s: Solver) -> None:
+    for n in range(len(places)):
         if s.plain:
-            for i in range(start, stop):
+            for lane in range(STRIP):
+                j, i = cell_of(places, n, lane)
                 force = operators.stress_force_x(flow, g, j, i)
                 flow[U, j, i] = _velocity(flow[U, j, i], operators.v_at_u(flow, j, i), force, face, j, i, 0.0, True)
         else:
-            for i in range(start, stop):
+            for lane in range(STRIP):
+                j, i = cell_of(places, n, lane)
                 force = operators.stress_force_x(flow, g, j, i)
                 beta = max(flow[RELAXATION, j, i], flow[RELAXATION, j, i + 1]) * s.adaptive
                 flow[U, j, i] = _velocity(flow[U, j, i], operators.v_at_u(flow, j, i), force, face, j, i, beta, False)
 
 
-@vectorised
-def _v_row(flow: Floats, g: Floats, face: Floats, spans: Spans, j: int, s: Solver) -> None:
-    for n in range(spans.counts[j]):
-        start, stop = span(spans, j, n)
+@stripwise
+def _advance_v(flow: Floats, g: Floats, face: Floats, places: Integers, s: Solver) -> None:
+    for n in range(len(places)):
         if s.plain:
-            for i in range(start, stop):
+            for lane in range(STRIP):
+                j, i = cell_of(places, n, lane)
                 force = operators.stress_force_y(flow, g, j, i)
                 flow[V, j, i] = _velocity(flow[V, j, i], operators.u_at_v(flow, j, i), force, face, j, i, 0.0, True)
         else:
-            for i in range(start, stop):
+            for lane in range(STRIP):
+                j, i = cell_of(places, n, lane)
                 force = operators.stress_force_y(flow, g, j, i)
                 beta = max(flow[RELAXATION, j, i], flow[RELAXATION, j + 1, i]) * s.adaptive
                 flow[V, j, i] = _velocity(flow[V, j, i], operators.u_at_v(flow, j, i), force, face, j, i, beta, False)

@@ -8,9 +8,9 @@ from ice_component.arrays import Array, Floats, Mask
 from ice_component.contents import TRACE_VOLUME
 from ice_component.dynamics import aftermath, evp, wavefront
 from ice_component.dynamics import planes as at
-from ice_component.dynamics.coefficients import set_up_step
-from ice_component.dynamics.spans import find_spans, new_spans
+from ice_component.dynamics.coefficients import fill_centres, set_up_step
 from ice_component.dynamics.strength import Strength
+from ice_component.dynamics.strips import find_strips, new_strips
 from ice_component.dynamics.walls import WallShear
 from ice_component.grid.halo import Halo, Planes
 from ice_component.grid.metrics import Metrics
@@ -33,11 +33,12 @@ class Momentum:
         # A left-handed grid is a right-handed one in the mirrored world, where north and the Earth's turn change sign.
         self.hand = 1.0 if domain.grid.right_handed else -1.0
         coriolis = self.hand * halo.padded(domain.grid.coriolis)
-        self.geometry = at.geometry_planes(metrics, coriolis, parameters.coastal_slip)
+        self.geometry = halo.zeros(at.GEOMETRY_PLANES)
+        np.stack(at.geometry_planes(metrics, coriolis, parameters.coastal_slip), out=self.geometry)
         self.face_lengths = self.geometry[at.DY_U : at.DX_V + 1]
         angle = self.hand * domain.grid.angle
         self.turn = np.stack([domain.local(np.cos(angle)), domain.local(np.sin(angle))])
-        self.solid = new_spans(halo.shape)
+        self.solid = new_strips(halo.shape)
         self.last_change = np.zeros((2, *domain.shape))  # m s-1, of u and v in the last subcycle
         self.u_first = True  # in the first subcycle; later ones alternate
         self._strength = Strength(parameters, p)
@@ -68,16 +69,15 @@ class Momentum:
         north = north if self.hand > 0 else -north
         _to_grid_axes(padded, east, north, self.turn, self._halo.domain.sea, self._halo.width)
 
-    def set_ice(self, state: IceState, mass: Floats, sea_salinity: Floats) -> None:
-        centres = self.centres[self._halo.interior]
-        centres[at.CONCENTRATION], centres[at.ICE_VOLUME], centres[at.MASS] = state.concentration, state.volume, mass
-        self._strength.compute(centres[at.RAW_STRENGTH], state, sea_salinity)
+    def set_ice(self, state: IceState, sea_salinity: Floats) -> None:
+        fill_centres(self.centres, state.sums, self._p)
+        self._strength.refine(self.centres[at.RAW_STRENGTH][self._halo.interior], state, sea_salinity)
 
     def prepare(self, dt: float) -> None:
         """Turn `centres` into the solver's coefficients."""
         self._exchange_all()
-        find_spans(self.solid, self.centres[at.ICE_VOLUME], TRACE_VOLUME, 1)
-        set_up_step(self.flow, self.rheology, self.faces, self.centres, self.geometry, self.solid, dt, self._p)
+        find_strips(self.solid, self.centres[at.ICE_VOLUME], TRACE_VOLUME, 1, False)
+        set_up_step(self.flow, self.rheology, self.faces, self.centres, self.geometry, self.solid.used, dt, self._p)
 
     def solve(self, at_boundaries: Callable[[], None] | None = None) -> None:
         """Subcycle to the velocities at the end of the step. `at_boundaries` sets those on open sides."""
@@ -90,12 +90,13 @@ class Momentum:
         self.last_change[:] = velocity
         self._subcycle_alone(last, at_boundaries)
         np.subtract(velocity, self.last_change, out=self.last_change)
-        aftermath.let_traces_drift(self.flow, self.centres, self.geometry)
+        aftermath.let_traces_drift(self.flow, self.centres, self.geometry, velocity.shape[-1])
         self._finish_velocities(at_boundaries)
 
     def _subcycle_together(self, count: int) -> None:
         self._progress.fill(0)
-        arguments = *self._operands, self._seams, self._progress, count, self.u_first, self._solver
+        seams = wavefront.seams_in_motion(self._seams, self.solid.near)
+        arguments = *self._operands, seams, self._progress, count, self.u_first, self._solver
         self._threads.run(lambda _: wavefront.run_subcycles(*arguments))
 
     def _subcycle_alone(self, number: int, at_boundaries: Callable[[], None] | None) -> None:
@@ -111,7 +112,7 @@ class Momentum:
     def find_motion(self, motion: Floats, dt: float) -> None:
         """Fill the planes that `aftermath` names."""
         arrays = self.flow, self.centres, self.geometry, self.rheology
-        aftermath.find_motion(motion, *arrays, self.solid, self.turn, dt, self._p)
+        aftermath.find_motion(motion, *arrays, self.solid.used, self.turn, dt, self._p)
         if self.hand < 0:
             motion[aftermath.STRESS_NORTH] *= -1
 

@@ -36,13 +36,14 @@ FACE_PLANES = 7
 DY_U, DX_V, PER_DX_U, PER_DY_U, PER_DX_V, PER_DY_V, PER_AREA, DX2_T, DY2_T, DX2_F, DY2_F = range(11)
 CORNER_SHARE = 11  # 1 / (the sea cells at F times the root of the area there)
 SEA_T, SEA_U, SEA_V, COASTAL_SLIP, CORIOLIS = range(12, 17)
+GEOMETRY_PLANES = 17
 
 
-def geometry_planes(m: Metrics, coriolis: Floats, coastal_slip: float) -> Floats:
+def geometry_planes(m: Metrics, coriolis: Floats, coastal_slip: float) -> list[Floats]:
     per_root_area = 1 / np.sqrt(m.dx_f * m.dy_f)
     slip = np.select([m.sea_cells_f == 4, m.sea_cells_f > 0], [1.0, coastal_slip], 0.0)
-    return np.stack([
+    return [
         m.dy_u, m.dx_v, 1 / m.dx_u, 1 / m.dy_u, 1 / m.dx_v, 1 / m.dy_v, 1 / m.area,
         m.dx_t**2, m.dy_t**2, m.dx_f**2, m.dy_f**2, per_root_area / np.maximum(m.sea_cells_f, 1),
         m.sea_t, m.sea_u, m.sea_v, slip * per_root_area, coriolis,
-    ])  # fmt: skip
+    ]  # fmt: skip

@@ -20,11 +20,9 @@ class Strength:
         self._participation = new_record(Participation)
         self._lanes = np.zeros((parameters.categories + 1, VOLUME + 1, LANES))
 
-    def compute(self, strength: Floats, state: IceState, sea_salinity: Floats) -> None:
-        """Fill (y, x) with N m-1."""
-        if self._p.strength_is_hibler:
-            _hibler(strength, state.volume, state.concentration, self._p)
-        else:
+    def refine(self, strength: Floats, state: IceState, sea_salinity: Floats) -> None:
+        """Turn Hibler's strength, (y, x) in N m-1, into the one that the parameters choose."""
+        if not self._p.strength_is_hibler:
             _rothrock(strength, state.ice, state.concentration, self._lanes, self._participation, self._p)
         if self._p.brine_weakening:
             _weaken(strength, state.ice, state.volume, sea_salinity, self._p)
@@ -33,13 +31,6 @@ class Strength:
 @formula
 def hibler_strength(volume: float, concentration: float, p: Compiled) -> float:
     return p.strength_scale * volume * exp(-p.strength_decay * (1.0 - concentration))
-
-
-@kernel
-def _hibler(strength: Floats, volume: Floats, concentration: Floats, p: Compiled) -> None:
-    for j in range(volume.shape[0]):
-        for i in range(volume.shape[1]):
-            strength[j, i] = hibler_strength(volume[j, i], concentration[j, i], p)
 
 
 @kernel

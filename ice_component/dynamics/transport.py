@@ -7,13 +7,12 @@ import numpy as np
 
 from ice_component.arrays import Floats, Integers, Mask
 from ice_component.dynamics import guard, prather
-from ice_component.dynamics.moments import MEAN, Weights, X, Y
+from ice_component.dynamics.moments import MEAN, X, Y
 from ice_component.dynamics.planes import U, V
-from ice_component.dynamics.spans import find_spans, new_spans
+from ice_component.dynamics.strips import find_strips, new_strips
 from ice_component.errors import ModelError
-from ice_component.grid.halo import Halo, Planes
+from ice_component.grid.halo import Halo, Planes, aligned_zeros
 from ice_component.jit import kernel
-from ice_component.records import new_record
 from ice_component.state import MOMENTS, IceState
 from ice_component.threads import Threads
 
@@ -27,26 +26,24 @@ class Transport:
         self._halo, self._state, self._threads = halo, state, threads
         rows, fields, _, columns = state.carried.shape
         categories, self._quantities = state.ice.shape[:2]
-        self._face_lengths = face_lengths
+        # Strips reach further into the margins than the exchange does. Nothing moves out there.
+        self._face_lengths, beyond = halo.zeros(2), halo.interior[-1].stop
+        for axis, stop in ((U, beyond), (V, beyond + 1)):
+            self._face_lengths[axis, :, prather.FIRST_ROW : stop] = face_lengths[axis, :, prather.FIRST_ROW : stop]
         self._sweeps = prather.Sweeps(
             swept=halo.zeros(2),
             area=area,
             second_size=area.copy(),
             distance=np.zeros((rows, categories + 1), np.int64),
-            old=np.zeros((4, fields, MOMENTS, columns)),
-            weights=new_record(Weights),
-            fields=np.arange(fields),
+            old=aligned_zeros(4, fields, MOMENTS, columns),
             crossed=halo.zeros(2, len(prather.CROSSING)),
         )
-        self._shares = [
-            self._sweeps._replace(weights=new_record(Weights), fields=own)
-            for own in _deal_fields(categories, self._quantities, threads.count)
-        ]
+        self._shares = [prather.new_share(own) for own in _deal_fields(categories, self._quantities, threads.count)]
         self.crossed = self._sweeps.crossed[halo.interior]
         self._holds = np.zeros((rows, categories), bool)
-        self._before = np.zeros((rows, categories, 2, columns))
+        self._before = aligned_zeros(rows, categories, 2, columns)
         self._courant = np.zeros(halo.domain.shape)
-        self.spans = new_spans(halo.shape)
+        self.strips = new_strips(halo.shape)
         self._warned = False
         signs = np.tile(np.where(np.isin(np.arange(MOMENTS), (X, Y)), -1.0, 1.0), fields)
         planes = state.carried.reshape(rows, fields * MOMENTS, columns).transpose(1, 0, 2)
@@ -55,32 +52,32 @@ class Transport:
     @property
     def reached(self) -> Mask:
         """The cells that the last step may have changed."""
-        return self.spans.near[self._halo.interior] > 0
+        return self.strips.near[self._halo.interior].copy()
 
     def step(self, velocity: Floats, concentration: Floats, dt: float) -> None:
         """`velocity` (U and V, y, x) and the concentration before the step are padded, with halos filled."""
         carried, sweeps = self._state.carried, self._sweeps
-        find_spans(self.spans, concentration, 0.0, prather.FIRST_ROW)
+        find_strips(self.strips, concentration, 0.0, prather.FIRST_ROW, True)
         np.subtract(1.0, concentration, out=carried[:, -1, MEAN])
         np.multiply(velocity, self._face_lengths, out=sweeps.swept)
         substeps = self._count_substeps(dt)
         sweeps.swept[:] *= dt / substeps
+        read = _widened(_widened(self.strips.covered, 0), 1)
         for substep in range(substeps):
             x_first = bool((self._state.steps[0] + substep) % 2 == 0)
             _size_after_sweep(sweeps.second_size, sweeps.area, sweeps.swept[U if x_first else V], x_first)
-            self._exchange()
+            self._exchange(read)
             self._substep(concentration, x_first)
 
     def _substep(self, concentration: Floats, x_first: bool) -> None:
         carried, before, holds, threads = self._state.carried, self._before, self._holds, self._threads
-        where = self.spans, self._quantities
+        where = self.strips, self._quantities
         threads.run(
             lambda thread: guard.remember_heights(before, holds, carried, *where, threads.share(thread, len(holds)))
         )
-        one_row = holds | np.roll(holds, 1, 0) | np.roll(holds, -1, 0)
-        two_rows = one_row | np.roll(one_row, 1, 0) | np.roll(one_row, -1, 0)
-        self._sweeps.distance[:, :-1] = 3 - two_rows.astype(np.int64) - one_row
-        threads.run(lambda thread: prather.advect(carried, self._shares[thread], *where, x_first))
+        one_row = _widened(holds, 0)
+        self._sweeps.distance[:, :-1] = 3 - _widened(one_row, 0).astype(np.int64) - one_row
+        threads.run(lambda thread: prather.advect(carried, self._sweeps, self._shares[thread], *where, x_first))
         threads.run(
             lambda thread: guard.limit_heights(
                 carried, before, concentration, *where, threads.share(thread, len(holds))
@@ -107,6 +104,15 @@ class Transport:
             message = f"The ice's Courant number is {courant:.2f} in {place}; transport takes substeps."
             warnings.warn(message, RuntimeWarning, stacklevel=1)
         self._warned = True
+
+
+def _widened(mask: Mask, axis: int) -> Mask:
+    """By one cell each way along an axis."""
+    wider = mask.copy()
+    new, old = wider.swapaxes(0, axis), mask.swapaxes(0, axis)
+    new[1:] |= old[:-1]
+    new[:-1] |= old[1:]
+    return wider
 
 
 def _deal_fields(categories: int, quantities: int, threads: int) -> list[Integers]:

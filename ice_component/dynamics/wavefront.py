@@ -8,13 +8,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ice_component.arrays import Floats, Integers
-from ice_component.dynamics.evp import ROWS_BEHIND, Solver, advance_row
-from ice_component.dynamics.spans import Spans
+from ice_component.arrays import Floats, Integers, Mask
+from ice_component.dynamics.evp import ROWS_BEHIND, Solver, advance_rows
+from ice_component.dynamics.strips import Strips, in_rows
 from ice_component.jit import kernel, vectorised
 from ice_component.threads import add_and_publish, wait_until
 
 DEPTH = 6  # subcycles in a pass
+_BAND = 1024  # cells, at least, by which a sweep advances at a time; narrow grids take several rows
 _CACHE_LINE = 16  # counters this far apart do not disturb each other
 _FINISHED = 2**40
 
@@ -39,6 +40,12 @@ def seams_for(sources: Integers, targets: Integers, signs: Integers, velocities:
     return Seams(velocities.reshape(-1), np.column_stack([*flat, signs])[order], first, lag)
 
 
+def seams_in_motion(seams: Seams, moving: Mask) -> Seams:
+    """Without the copies from cells (y, x) that stay at rest."""
+    kept = np.flatnonzero(moving.take(seams.copies[:, 0] % moving.size))
+    return seams._replace(copies=seams.copies.take(kept, axis=0), due=np.searchsorted(kept, seams.due))
+
+
 def new_progress(subcycles: int) -> Integers:
     """Counters: the passes handed out, then the rows that each has done."""
     return np.zeros((subcycles // DEPTH + 2) * _CACHE_LINE, np.int64)
@@ -50,7 +57,7 @@ def run_subcycles(
     g: Floats,
     rheology: Floats,
     faces: Floats,
-    spans: Spans,
+    strips: Strips,
     seams: Seams,
     progress: Integers,
     count: int,
@@ -58,23 +65,26 @@ def run_subcycles(
     s: Solver,
 ) -> None:
     """Any number of threads may call this at once with the same arguments. `progress` starts at 0."""
-    last_row, lag = len(seams.due) - 2, seams.lag
+    end, lag, band = len(seams.due) - 1, seams.lag, -(-_BAND // flow.shape[2])
     while True:
         number = add_and_publish(progress, 0, 1)
         first = number * DEPTH
         if first >= count:
             return
         depth = min(DEPTH, count - first)
-        for front in range(1, last_row + (depth - 1) * lag + 1):
+        for front in range(1, end + (depth - 1) * lag, band):
             if number > 0:
-                wait_until(progress, number * _CACHE_LINE, front + DEPTH * lag)
+                wait_until(progress, number * _CACHE_LINE, front + band - 1 + DEPTH * lag)
             for behind in range(depth):
-                j = front - behind * lag
-                if 1 <= j <= last_row:
-                    advance_row(flow, g, rheology, faces, spans, j, u_first == ((first + behind) % 2 == 0), s)
-                    if seams.due[j] < seams.due[j + 1]:
-                        _copy(seams.velocities, seams.copies, seams.due[j], seams.due[j + 1])
-            add_and_publish(progress, (number + 1) * _CACHE_LINE, 1)
+                low = front - behind * lag
+                start, stop = in_rows(strips.first, low - ROWS_BEHIND, low + band)
+                if start < stop:
+                    starts_with_u = u_first == ((first + behind) % 2 == 0)
+                    advance_rows(flow, g, rheology, faces, strips, low, low + band, starts_with_u, s)
+                start, stop = in_rows(seams.due, low, low + band)
+                if start < stop:
+                    _copy(seams.velocities, seams.copies, start, stop)
+            add_and_publish(progress, (number + 1) * _CACHE_LINE, band)
         add_and_publish(progress, (number + 1) * _CACHE_LINE, _FINISHED)
 
 

@@ -1,11 +1,12 @@
 """The one halo exchange: across ranks, periodic seams and folds alike."""
 
+import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from ice_component.arrays import Array, Floats, Integers, Mask
+from ice_component.arrays import STRIP, Array, Floats, Integers, Mask
 from ice_component.grid.domain import Domain
 from ice_component.grid.topology import Point
 from ice_component.jit import kernel
@@ -29,23 +30,35 @@ class _Route(NamedTuple):
     targets: list[Integers]
 
 
+def aligned_zeros(*shape: int) -> Floats:
+    """An array in which strips, which begin at the second column, do not straddle two cache lines."""
+    memory = np.zeros(math.prod(shape) + STRIP)
+    start = -(memory.ctypes.data // memory.itemsize + 1) % STRIP
+    return memory[start : start - STRIP].reshape(shape)
+
+
 class Halo:
     """Padded arrays for a domain, and the exchanges that fill their margins.
 
-    Margins beyond a wall are never written. Copies of points on a fold are filled like margins.
+    Margins beyond a wall are never written, nor are the `spare` columns beyond the eastern margin. Copies of
+    points on a fold are filled like margins.
     """
 
-    def __init__(self, domain: Domain, width: int = WIDTH) -> None:
-        self.domain = domain
-        self.width = width
+    def __init__(self, domain: Domain, width: int = WIDTH, spare: int = 0) -> None:
+        self.domain, self.width, self.spare = domain, width, spare
         ny, nx = domain.shape
-        self.shape = (ny + 2 * width, nx + 2 * width)
+        self.shape = (ny + 2 * width, nx + 2 * width + spare)
         self.interior = (..., slice(width, width + ny), slice(width, width + nx))
         self._origin = np.array([domain.block.rows.start, domain.block.columns.start]) - width
         self._routes: dict[tuple[Point, int], _Route] = {}
 
+    @classmethod
+    def for_strips(cls, domain: Domain) -> "Halo":
+        """With the spare columns that let whole, aligned strips cover all but the outermost line of the margin."""
+        return cls(domain, spare=2 + -(domain.shape[1] + 2 * WIDTH + 2) % STRIP)
+
     def zeros(self, *leading: int) -> Floats:
-        return np.zeros((*leading, *self.shape))
+        return aligned_zeros(*leading, *self.shape)
 
     def padded(self, whole: Array, outside: float = 0.0) -> Array:
         """This rank's padded part of a scalar given at the centres of the whole grid."""
@@ -71,7 +84,8 @@ class Halo:
     def _route(self, point: Point, reach: int) -> _Route:
         if (point, reach) not in self._routes:
             j, i, turned, exists = self._owners(point)
-            wanted = np.pad(np.pad(np.zeros(self.domain.shape, bool), reach, constant_values=True), self.width - reach)
+            wanted, (_, rows, columns) = np.zeros(self.shape, bool), self.interior
+            wanted[rows.start - reach : rows.stop + reach, columns.start - reach : columns.stop + reach] = True
             wanted[self.interior] = turned[self.interior]
             wanted &= exists
             holders = self.domain.rank_of(j[wanted], i[wanted])
@@ -93,27 +107,37 @@ class Exchange:
         self._unpacking: list[tuple[Floats, Integers, Floats, Floats]] = []
         self.sends: dict[int, Floats] = {}
         self._receives: dict[int, Floats] = {}
+        own = domain.ranks.rank
         signs = [np.full(len(group.values), group.sign, np.float64) for group in groups]
-        for rank in range(domain.ranks.size):
+        self._copies = [
+            (group.values, route.sources[own], route.targets[own], sign)
+            for group, route, sign in zip(groups, routes, signs, strict=True)
+            if len(route.targets[own])
+        ]
+        self._everywhere = np.ones(groups[0].values.shape[1:], bool)
+        for rank in set(range(domain.ranks.size)) - {own}:
             sources = [route.sources[rank] for route in routes]
             targets = [route.targets[rank] for route in routes]
-            outgoing, sent = _message(groups, sources)
-            incoming, received = (outgoing, sent) if rank == domain.ranks.rank else _message(groups, targets)
+            (outgoing, sent), (incoming, received) = _message(groups, sources), _message(groups, targets)
             for n, group in enumerate(groups):
                 if sent[n].size:
                     self._packing.append((group.values, sources[n], sent[n]))
                 if received[n].size:
                     self._unpacking.append((group.values, targets[n], received[n], signs[n]))
-            if rank != domain.ranks.rank and outgoing.size:
+            if outgoing.size:
                 self.sends[rank] = outgoing
-            if rank != domain.ranks.rank and incoming.size:
+            if incoming.size:
                 self._receives[rank] = incoming
 
-    def __call__(self) -> None:
+    def __call__(self, wanted: Mask | None = None) -> None:
+        """Margins outside `wanted` may be left as they are."""
+        wanted = self._everywhere if wanted is None else wanted
         for values, points, packed in self._packing:
             _pack(values, points, packed)
         requests = [self._comm.Irecv(message, rank, _TAG) for rank, message in self._receives.items()]
         requests += [self._comm.Isend(message, rank, _TAG) for rank, message in self.sends.items()]
+        for values, sources, targets, signs in self._copies:
+            _copy(values, sources, targets, signs, wanted)
         if requests:
             requests[0].Waitall(requests)
         for values, points, packed, signs in self._unpacking:
@@ -143,3 +167,12 @@ def _unpack(values: Floats, points: Integers, packed: Floats, signs: Floats) -> 
         j, i, turned = points[n, 0], points[n, 1], points[n, 2]
         for field in range(len(signs)):
             values[field, j, i] = packed[n, field] * (signs[field] if turned else 1.0)
+
+
+@kernel
+def _copy(values: Floats, sources: Integers, targets: Integers, signs: Floats, wanted: Mask) -> None:
+    for n in range(len(targets)):
+        j, i, turned = np.uint64(targets[n, 0]), np.uint64(targets[n, 1]), targets[n, 2]
+        from_j, from_i = np.uint64(sources[n, 0]), np.uint64(sources[n, 1])
+        for field in range(len(signs) if wanted[j, i] else 0):
+            values[field, j, i] = values[field, from_j, from_i] * (signs[field] if turned else 1.0)

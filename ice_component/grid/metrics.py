@@ -31,7 +31,7 @@ class Metrics:
     def __init__(self, halo: Halo) -> None:
         grid = halo.domain.grid
         # One more cell all round makes the staggered values right up to the edge of the padding.
-        wide, crop = Halo(halo.domain, halo.width + 1), (slice(1, -1), slice(1, -1))
+        wide, crop = Halo(halo.domain, halo.width + 1, halo.spare), (slice(1, -1), slice(1, -1))
         sea = wide.padded(grid.mask).astype(np.float64)
         dx, dy = wide.padded(grid.dx) * sea, wide.padded(grid.dy) * sea
 

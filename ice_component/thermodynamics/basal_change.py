@@ -8,7 +8,7 @@ from ice_component.parameters import Compiled
 from ice_component.records import LANES, any_positive
 from ice_component.thermodynamics.column import Column
 from ice_component.thermodynamics.properties import ice_energy, phase_change_energy
-from ice_component.thermodynamics.salinity import fixed_salinity, trapped_share
+from ice_component.thermodynamics.salinity import LEAST_TRAPPED, fixed_salinity, trapped_share
 from ice_component.thermodynamics.surface_change import melt_layer
 from ice_component.thermodynamics.surroundings import Fluxes, Sea
 
@@ -23,8 +23,12 @@ def grow_base(column: Column, fluxes: Fluxes, sea: Sea, below: int, dt: float, b
         column.basal_heat[i] = dt * (column.basal_flux[i] + fluxes.ocean_heat[below - 1, i] + fluxes.lead_heat[i])
         column.growth[i] = 0.0
         column.growth_salinity[i] = fixed_salinity(sea.salinity[below, i], p)
-    for _ in range(GROWTH_PASSES if p.salinity_is_prognostic else 1):
         if p.salinity_is_prognostic:
+            column.growth_salinity[i] = LEAST_TRAPPED * sea.salinity[below, i]
+    for passes in range(GROWTH_PASSES if p.salinity_is_prognostic else 1):
+        if passes:
+            if not any_positive(column.growth):
+                break
             for i in range(LANES):
                 column.growth_salinity[i] = trapped_share(column.growth[i] * (1.0 / dt)) * sea.salinity[below, i]
         for i in range(LANES):

@@ -12,6 +12,7 @@ from ice_component.thermodynamics.column import Column
 from ice_component.thermodynamics.surroundings import Sea
 
 MULTIYEAR_SALINITY = 2.3  # g/kg, the mean of Schwarzacher's profile
+LEAST_TRAPPED = 0.12  # of the sea's salinity, in ice that grows slowly
 
 
 @formula
@@ -20,7 +21,7 @@ def trapped_share(growth_rate: float) -> float:
     w = clip(growth_rate, 1e-10, 1e-3)
     slow = 0.8925 + 0.0568 * log(100.0 * w)
     fast = 0.26 / (0.26 + 0.74 * exp(-724300.0 * w))
-    return 0.12 if w < 2e-8 else min(slow if w < 3.6e-7 else fast, 0.5)
+    return LEAST_TRAPPED if w < 2e-8 else min(slow if w < 3.6e-7 else fast, 0.5)
 
 
 @formula

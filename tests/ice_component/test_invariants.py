@@ -98,9 +98,11 @@ def test_whatever_lies_on_land_or_in_unfilled_halos_is_ignored(options, junk):
     model = soiled.model
     stale = model.halo.padded(np.full(grid.shape, soiled.ice.parameters.dynamics))
     stale[model.halo.interior] = False
+    _, rows, columns = model.halo.interior
+    beside, one_line = np.zeros_like(stale), np.s_[rows.start - 1 : rows.stop + 1, columns.start - 1 : columns.stop + 1]
+    beside[one_line] = stale[one_line]  # transport exchanges no more
     for _ in range(4):
         model.momentum.flow[: planes.SIGMA_12 + 1, stale] = model.momentum.centres[:, stale] = junk
-        beside = np.pad(stale[2:-2, 2:-2], 2)
         np.moveaxis(model.state.carried, 0, 2)[..., beside] = junk
         clean.run(), soiled.run()
     names = [*clean.exports]

@@ -39,7 +39,7 @@ def solve_box(**solver):
         u = 5 + swing * np.sin(2 * np.pi * x) * np.sin(np.pi * y)
         v = 5 + swing * np.sin(np.pi * x) * np.sin(2 * np.pi * y)
         drag = concentration * 1.3 * 0.0012 * np.hypot(u, v)
-        m.set_ice(model.state, model.mass(), model.sea_salinity)
+        m.set_ice(model.state, model.sea_salinity)
         m.prepare(STEP)
         faces = m.faces[inside]
         faces[:, at.ALONG_CURRENT], faces[:, at.CROSS_CURRENT] = along, across
