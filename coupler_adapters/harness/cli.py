@@ -22,7 +22,7 @@ from coupler_adapters.harness.runner import plan_steps, run_case
 from coupler_adapters.harness.simulation import Simulation
 from coupler_adapters.harness.stopping import Stopped
 from ice_component.errors import InputError, SeaIceError
-from ice_component.io.grids import MaskChoice, read_grid
+from ice_component.grid.grid import Grid
 from ice_component.io.text import read_text
 
 _MOST_DIFFERENCES = 40  # lines that compare prints
@@ -177,20 +177,18 @@ def weights(
     method: Annotated[Method, typer.Option()] = Method.conserve,
     src_mask: MaskFile = None,
     dst_mask: MaskFile = None,
+    detect: Annotated[
+        bool | None, typer.Option(help="Look for a halo and a mask that a CF or SCRIP file does not declare.")
+    ] = None,
 ) -> None:
     """Write a weight file in ESMF's layout."""
     from coupler_adapters.regrid import write_weights
 
-    sides = [(locate(name), _mask_choice(mask)) for name, mask in ((source, src_mask), (destination, dst_mask))]
-    if any(out.resolve() in (file, choice.mask) for file, choice in sides):
+    sides = [(locate(name), _mask_keywords(mask)) for name, mask in ((source, src_mask), (destination, dst_mask))]
+    if any(out.resolve() in (file, keywords.get("mask")) for file, keywords in sides):
         raise InputError(f"{out} is one of the two grids. Name another file for the weights.")
-    grids = []
-    for file, choice in sides:
-        found = read_grid(file, choice)
-        grids.append(found.grid)
-        for note in (*found.notes, *(() if found.sea else ["It has no mask, so all of it is sea."])):
-            print(f"{file.name}: {note}")
-    print(write_weights(grids[0], grids[1], out, method.value))
+    first, second = (Grid.from_file(file, detect=detect, **keywords) for file, keywords in sides)
+    print(write_weights(first, second, out, method.value))
 
 
 @app.command()
@@ -235,8 +233,8 @@ def bench(
         print(json.dumps(figures, indent=1) if as_json else "\n".join(_figure_lines(figures)))
 
 
-def _mask_choice(mask: str | None) -> MaskChoice:
-    return MaskChoice(all_sea=True) if mask == "none" else MaskChoice(None if mask is None else locate(mask))
+def _mask_keywords(mask: str | None) -> dict[str, Any]:
+    return {} if mask is None else {"all_sea": True} if mask == "none" else {"mask": locate(mask)}
 
 
 def _figure_lines(figures: dict[str, Any], indent: str = "") -> list[str]:

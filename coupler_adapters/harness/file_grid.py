@@ -9,7 +9,7 @@ from pydantic import BeforeValidator
 
 from ice_component.errors import InputError
 from ice_component.grid.grid import Grid
-from ice_component.io.grids import FoundGrid, MaskChoice, read_data_grid, read_grid, same_cells
+from ice_component.io.grids import FoundGrid, MaskChoice, read_data_grid, read_grid, read_literally, same_cells
 from ice_component.settings import Settings, setting
 
 
@@ -26,15 +26,37 @@ class FileGrid(Settings):
         None, "", "The values of that variable at sea"
     )
     all_sea: bool = setting(False, "", "Ignore any mask")
+    detect: bool = setting(True, "", "Look for a halo and a mask that a CF or SCRIP file does not declare")
+
+    @property
+    def choice(self) -> MaskChoice:
+        return MaskChoice(self.mask, self.mask_variable, self.sea_values, self.all_sea)
 
 
 def grid_for(role: str, source: Path | FileGrid, ice: Grid | None) -> FoundGrid:
     """An atmosphere covers the land too. The others need a coast, or the word that there is none."""
     table = FileGrid(file=source) if isinstance(source, Path) else source
-    choice = MaskChoice(table.mask, table.mask_variable, table.sea_values, table.all_sea)
-    if role == "atmosphere" and choice == MaskChoice():
-        return _for_atmosphere(table.file, ice)
-    found = read_grid(table.file, choice)
+    if not table.detect and (literal := at_its_word(table)):
+        return literal
+    try:
+        if role == "atmosphere" and table.choice == MaskChoice():
+            return _for_atmosphere(table.file, ice)
+        return _with_a_coast(role, table)
+    except InputError as error:
+        if (literal := at_its_word(table)) is None:
+            raise
+        warnings.warn(f"{error} For now it is taken at its word: {literal.grid}.", stacklevel=2)
+        return literal
+
+
+def at_its_word(source: Path | FileGrid) -> FoundGrid | None:
+    """Just what the file declares, if it declares a grid and the case says nothing of the mask."""
+    table = FileGrid(file=source) if isinstance(source, Path) else source
+    return read_literally(table.file) if table.choice == MaskChoice() else None
+
+
+def _with_a_coast(role: str, table: FileGrid) -> FoundGrid:
+    found = read_grid(table.file, table.choice)
     if found.sea is None:
         remedy = f"Name the file that has it in {role}.grid.mask or, if there is no land, set {role}.grid.all_sea=true."
         if found.is_ocean_model:

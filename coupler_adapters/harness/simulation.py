@@ -9,9 +9,9 @@ from time import perf_counter
 from typing import Any
 
 from coupler_adapters.harness.case import Case
+from coupler_adapters.harness.case_grids import build_grids, grids_of_restart
 from coupler_adapters.harness.checkpoint import elapsed_at, read_checkpoint, write_checkpoint
 from coupler_adapters.harness.connection import Connection
-from coupler_adapters.harness.file_grid import FileGrid, grid_for
 from coupler_adapters.harness.history import Stream, set_straits
 from coupler_adapters.harness.initial_ice import set_initial_ice
 from coupler_adapters.harness.link import connect
@@ -20,7 +20,7 @@ from coupler_adapters.harness.sequence import Advance, Transfer
 from coupler_adapters.harness.series import Series
 from coupler_adapters.harness.summary import summarise
 from coupler_adapters.harness.system import System
-from coupler_adapters.harness.tables import OceanGrid, StreamTable
+from coupler_adapters.harness.tables import StreamTable
 from ice_component.coupling.clock import Clock
 from ice_component.coupling.fields import field_spec
 from ice_component.errors import InputError, PhaseError, suggestion
@@ -56,7 +56,12 @@ class Simulation:
         self._phase = "new"
         self._seconds: dict[str, float] = defaultdict(float)
         self._system: System
-        all_grids, grid_notes = _build_grids(case, grids or {})
+        self._given_grids = dict(grids or {})
+        self._make_members()
+
+    def _make_members(self) -> None:
+        case = self.case
+        all_grids, grid_notes = build_grids(case, self._given_grids)
         self._members = {
             role: Member(role, component, all_grids[role], self._world, self._new_clock(self._first_step(role)))
             for role, component in case.components.items()
@@ -85,6 +90,9 @@ class Simulation:
                 return
             with RestartFile(restart, self._world) as file:
                 self.clock.elapsed = elapsed_at(file, self.clock)
+                if earlier := grids_of_restart(self.case, {role: m.grid for role, m in self._members.items()}, file):
+                    self._given_grids |= earlier
+                    self._make_members()
                 self._start()  # cold, which gives a value to whatever the file lacks
                 read_checkpoint(file, self._system)
 
@@ -219,36 +227,3 @@ class Simulation:
         began = perf_counter()
         yield
         self._seconds[part] += perf_counter() - began
-
-
-def _build_grids(case: Case, given: Mapping[str, Grid]) -> tuple[dict[str, Grid], dict[str, list[str]]]:
-    """Each component's grid, and notes on how the files were understood.
-
-    Equal grids are one object, and whoever shares the ice's follows its replacement.
-    """
-    for role in given.keys() - case.components.keys():
-        raise InputError(f"The case has no component {role!r}.{suggestion(role, case.components)}")
-    built = {case.components["ice"].grid: given["ice"]} if "ice" in given else {}
-    grids: dict[str, Grid] = {}
-    notes: dict[str, list[str]] = {}
-    for role, component in case.components.items():
-        source = component.grid
-        if role not in given and source not in built:
-            try:
-                if isinstance(source, Path | FileGrid):
-                    found = grid_for(role, source, grids.get("ice"))
-                    built[source], notes[role] = found.grid, [f"Grid: {note}" for note in found.notes]
-                else:
-                    built[source] = _ocean_grid(case) if isinstance(source, OceanGrid) else source.build()
-            except InputError as error:
-                raise InputError(f"[{role}] grid: {error}") from None
-        grid = given.get(role) or built[source]
-        grids[role] = next((known for known in grids.values() if known.fingerprint == grid.fingerprint), grid)
-    return grids, notes
-
-
-def _ocean_grid(case: Case) -> Grid:
-    ocean = case.components.get("ocean")
-    if ocean is None or not ocean.model.has_own_grid:
-        raise InputError('type = "ocean" needs an ocean that brings its own grid, such as model = "veros".')
-    return ocean.model.cls.own_grid(ocean.settings)  # type: ignore[attr-defined]

@@ -81,6 +81,13 @@ def file_method(path: str | PathLike[str]) -> Method | None:
     return "nearest_stod" if "nearest" in declared else "bilinear" if declared else None
 
 
+def cell_counts(path: str | PathLike[str]) -> tuple[int | None, int | None]:
+    """Of the source and the destination, if a weight file tells."""
+    with open_dataset(path) as dataset:
+        sizes = {name: dimension.size for name, dimension in dataset.dimensions.items()}
+    return sizes.get("n_a", sizes.get("src_grid_size")), sizes.get("n_b", sizes.get("dst_grid_size"))
+
+
 def read_weight_file(path: str | PathLike[str], source: Grid, destination: Grid, method: Method) -> RawWeights:
     """Read weights, after checking all that the file says about its grids."""
     if (declared := file_method(path)) not in (method, None):

@@ -2,12 +2,12 @@
 
 import hashlib
 import math
-import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from numbers import Integral
 from os import PathLike
+from pathlib import Path
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -139,22 +139,24 @@ class Grid:
         cls,
         path: str | PathLike[str],
         *,
+        detect: bool | None = None,
         mask: str | PathLike[str] | None = None,
         mask_variable: str | None = None,
         sea_values: Sequence[float] | None = None,
         all_sea: bool = False,
     ) -> "Grid":
-        """Read a grid of NEMO, POP, CICE or MOM6, or a SCRIP or CF file. Any halo is left out.
+        """Read a grid of NEMO, POP, CICE or MOM6, or a SCRIP or CF file.
 
-        The sea is looked for in the file and beside it. To settle it, name the file (`mask`), the variable in it
-        and its values at sea, or set `all_sea`.
+        A halo is left out, and the sea is looked for in the file and beside it. To settle the sea, name the file
+        (`mask`), the variable in it and its values at sea, or set `all_sea`.
+
+        Unless one of those or `detect` is given, a SCRIP or CF file that declares a whole grid is taken at its
+        word: all its cells, masked only by a `grid_imask` or a `sea_binary_mask`. A warning tells of anything
+        that this passes over; `detect=False` silences it.
         """
-        from ice_component.io.grids import MaskChoice, read_grid  # which builds on this module
+        from ice_component.io.grids.reading import MaskChoice, grid_from_file  # which builds on this module
 
-        found = read_grid(path, MaskChoice(mask, mask_variable, sea_values, all_sea))
-        if found.is_ocean_model and found.sea is None:
-            warnings.warn(f"{path} has no mask, so all of it is sea. Pass mask=FILE, or all_sea=True.", stacklevel=2)
-        return found.grid
+        return grid_from_file(Path(path), MaskChoice(mask, mask_variable, sea_values, all_sea), detect)
 
     @property
     def shape(self) -> tuple[int, int]:

@@ -95,6 +95,9 @@ class RestartFile:
             raise self.refusal(f"it holds nothing for '{section}'")
         return vars(self._groups[section])
 
+    def grid_fingerprint(self, section: str) -> str | None:
+        return self.identity(section).get(_GRID) if section in self._groups else None
+
     def values(self, name: str) -> Array:
         """The whole of a small array, whatever its length."""
         if name not in self._variables:

@@ -1,5 +1,6 @@
 """What the reader of each layout returns, and the ways of reading that they share."""
 
+import re
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -13,6 +14,7 @@ from ice_component.io.grids.storage import Storage
 
 Pair = tuple[Floats, Floats]
 _NO_POSITION = 900.0  # degrees; fill values such as -999 lie beyond
+_WEST_OR_SOUTH = re.compile(r"deg(ree)?s?[-_ ]?(w|west|south)")
 
 
 class Seams(NamedTuple):
@@ -67,12 +69,18 @@ def plane(variable: Any) -> Floats:
     return floats(variable[(0,) * (variable.ndim - 2)])
 
 
-def degrees(variable: Any, whole: bool = False, radians: bool = False) -> Floats:
-    """A map of longitudes or latitudes, or the `whole` variable. `radians` holds if it has no units."""
+def degrees(variable: Any, whole: bool = False, radians: bool = False, like: Any = None) -> Floats:
+    """A map of degrees east or north, or the `whole` variable.
+
+    Without units of its own it has those of the variable `like`, or else `radians` tells.
+    """
     if any(name.startswith("valid_") for name in variable.ncattrs()):  # often -180 to 180 for values up to 360
         variable.set_auto_mask(False)
-    values, units = floats(variable[...]) if whole else plane(variable), attribute(variable, "units")
+    values = floats(variable[...]) if whole else plane(variable)
     values = np.where(np.abs(values) < _NO_POSITION, values, np.nan)
+    units = attribute(variable, "units") or attribute(like, "units")
+    if _WEST_OR_SOUTH.fullmatch(units):
+        return 0.0 - values
     return np.degrees(values) if units.startswith("rad") or (radians and not units.startswith("deg")) else values
 
 

@@ -14,13 +14,15 @@ from ice_component.io.grids.points import around_each, corners_from_north_east, 
 from ice_component.io.grids.storage import Storage
 
 _AXES = {  # standard name: its units, and the names that it goes by
-    "longitude": (r"degrees?[_ ]?e(ast)?", r"(nav_|geo|x|t|g)?lon(g|gitude)?s?(_?2d|_rho|_t)?|x_t"),
-    "latitude": (r"degrees?[_ ]?n(orth)?", r"(nav_|geo|x|t|g)?lat(itude)?s?(_?2d|_rho|_t)?|y_t"),
+    "longitude": (r"deg(ree)?s?[-_ ]?(e|east|w|west)", r"(nav_|geo|x|t|g)?lon(g|gitude)?s?(_?2d|_rho|_?t|_\d+)?|x_t"),
+    "latitude": (r"deg(ree)?s?[-_ ]?(n|north|south)", r"(nav_|geo|x|t|g)?lat(itude)?s?(_?2d|_rho|_?t|_\d+)?|y_t"),
 }
 # Of MOM6, xESMF, FMS and MOM5: either all the nodes, or the north-east corner of each cell.
 _NODES = (("geolon_c", "geolat_c"), ("lon_b", "lat_b"), ("lonb", "latb"), ("x_c", "y_c"))
+# Four corners a cell, in files that lost or never had the attribute `bounds`.
+_BOUNDS = ("{}_bnds", "{}_bounds", "bounds_{}", "vertices_{}", "{}_vertices")
 # Points that are no centres, for all their units.
-_STAGGERED = re.compile(r"(geo)?(lon|lat)_?([bcuv]|psi|bnds|bounds)|[uv](long?|lat)|[xy]_[cen]")
+_STAGGERED = re.compile(r"(geo)?(lon|lat)_?([bcuv]|psi|bnds|bounds)|[suv](long?|lat)|[xy](_[cen]|q|u_.*)|.*_[fuv]")
 
 
 def read(dataset: netCDF4.Dataset, variable: str | None = None) -> Cells:
@@ -40,12 +42,13 @@ def read(dataset: netCDF4.Dataset, variable: str | None = None) -> Cells:
         return _curvilinear(dataset, lon, lat)
     if lon.dimensions == lat.dimensions:
         raise InputError(f"{lon.name} and {lat.name} list points along {lon.dimensions[0]}: no rows and columns.")
-    bounds = [None if (own := bounds_of(dataset, axis)) is None else degrees(own, whole=True) for axis in pair]
-    x, y = (
-        rectilinear.Axis(axis.name, axis.dimensions[0], degrees(axis, whole=True), own)
-        for axis, own in zip(pair, bounds, strict=True)
-    )
-    return rectilinear.cells_of(x, y)
+    return rectilinear.cells_of(axis_of(dataset, lon), axis_of(dataset, lat))
+
+
+def axis_of(dataset: netCDF4.Dataset, axis: Any) -> rectilinear.Axis:
+    bounds = bounds_of(dataset, axis)
+    edges = None if bounds is None else degrees(bounds, whole=True, like=axis)
+    return rectilinear.Axis(axis.name, axis.dimensions[0], degrees(axis, whole=True), edges)
 
 
 def find_positions(dataset: netCDF4.Dataset, variable: str | None = None) -> tuple[Any, Any] | None:
@@ -93,7 +96,10 @@ def _candidates(dataset: netCDF4.Dataset, standard_name: str, variable: str | No
             continue
         name, own_units, meaning = each.name.lower(), attribute(each, "units"), attribute(each, "standard_name")
         declared = meaning == standard_name or re.fullmatch(units, own_units)
-        by_name = re.fullmatch(names, name) or attribute(each, "long_name") == standard_name
+        is_axis = own_units.startswith("deg") and "xy"[standard_name == "latitude"] in (name, attribute(each, "axis"))
+        by_name = re.fullmatch(names, name) or attribute(each, "long_name") == standard_name or is_axis
+        if not declared and (name in ("rlon", "rlat") or "rotated" in attribute(each, "long_name")):
+            continue
         if meaning.startswith(("grid_l", "projection_")) or "angle" in name or "vert" in name:
             continue
         if declared or (by_name and own_units[:3] in ("", "deg", "rad")):
@@ -103,6 +109,8 @@ def _candidates(dataset: netCDF4.Dataset, standard_name: str, variable: str | No
 
 def _curvilinear(dataset: netCDF4.Dataset, lon: Any, lat: Any) -> Cells:
     x, y = without_blanks(degrees(lon), degrees(lat))
+    if x.size > 1 and (x == x.flat[0]).all() and (y == y.flat[0]).all():
+        raise InputError(f"all its cells lie at one place, latitude {y.flat[0]:g} and longitude {x.flat[0]:g}.")
     corners, dimensions = _corners(dataset, lon, lat), lon.dimensions[-2:]
     if corners is None:
         for lons, lats, (along_y, along_x) in ((x, y, dimensions), (x.T, y.T, dimensions[::-1])):
@@ -115,8 +123,10 @@ def _curvilinear(dataset: netCDF4.Dataset, lon: Any, lat: Any) -> Cells:
 def _corners(dataset: netCDF4.Dataset, lon: Any, lat: Any) -> Pair | None:
     ny, nx = lon.shape[-2:]
     bounds = bounds_of(dataset, lon), bounds_of(dataset, lat)
+    if None in bounds:
+        bounds = _unattached_bounds(dataset, lon, "lon", "xv"), _unattached_bounds(dataset, lat, "lat", "yv")
     if None not in bounds:
-        return _four_each(bounds[0], ny, nx), _four_each(bounds[1], ny, nx)
+        return _four_each(bounds[0], lon), _four_each(bounds[1], lat)
     for names in _NODES:
         x, y = (named(dataset, name) for name in names)
         if x is not None and y is not None and x.shape == y.shape == (ny + 1, nx + 1):
@@ -126,9 +136,16 @@ def _corners(dataset: netCDF4.Dataset, lon: Any, lat: Any) -> Pair | None:
     return None
 
 
-def _four_each(bounds: Any, ny: int, nx: int) -> Any:
+def _unattached_bounds(dataset: netCDF4.Dataset, centres: Any, short: str, in_cesm: str) -> Any:
+    names = [form.format(name) for name in (centres.name.lower(), short) for form in _BOUNDS]
+    bounds = named(dataset, *names, in_cesm)
+    return bounds if bounds is not None and bounds.size == 4 * centres.size else None
+
+
+def _four_each(bounds: Any, centres: Any) -> Any:
+    ny, nx = centres.shape[-2:]
     if bounds.shape[-3:] == (ny, nx, 4):
-        return degrees(bounds, whole=True).reshape(-1, ny, nx, 4)[0]
+        return degrees(bounds, whole=True, like=centres).reshape(-1, ny, nx, 4)[0]
     if bounds.shape == (4, ny, nx):
-        return np.moveaxis(degrees(bounds, whole=True), 0, -1)
+        return np.moveaxis(degrees(bounds, whole=True, like=centres), 0, -1)
     raise InputError(f"{bounds.name} has the shape {bounds.shape}, not four corners for each of ({ny}, {nx}) cells.")

@@ -25,6 +25,7 @@ from ice_component.io.netcdf import is_netcdf, open_dataset
 _OF_THE_SEA = re.compile(
     r"areacello|tos|sos|zos|sst|sss|ssh|thetao|so|to|t|temp|salt|votemper|vosaline|sosstsst|sea_(surface|water)_.*"
 )
+_POSITION_UNITS = re.compile(r"rad.*|degrees?([_ ](east|north))?")
 
 
 @dataclass(frozen=True)
@@ -170,7 +171,8 @@ class _Maps:
         return Sea(np.logical_or.reduce(list(gappy.values())), f"{' or '.join(list(gappy)[:5])} has a value")
 
     def _is_position(self, variable: Any) -> bool:
-        return attribute(variable, "units").startswith("degrees_") or variable.shape[-1] == 4 < variable.ndim + 2
+        names = (each.name for each in cf.find_positions(self._dataset) or ())
+        return variable.name in names or bool(_POSITION_UNITS.fullmatch(attribute(variable, "units")))
 
     def _is_listed(self, variable: Any) -> bool:
         return self._cells.layout == "SCRIP" and variable.shape == (np.prod(self._storage.shape),)

@@ -40,12 +40,18 @@ def _require_whole(dataset: netCDF4.Dataset) -> None:
 
 
 def _seams(dataset: netCDF4.Dataset) -> Seams | None:
-    """From version 4.2 on files have attributes and no halo. Those of 4.0 have jperio, and those of 3.6 nothing."""
+    """From version 4.2 on files have attributes and no halo. Those of 4.0 have jperio, and those of 3.6 nothing.
+
+    A grid with a fold shows its edges by its positions, and a region cut from one still declares them.
+    """
     if hasattr(dataset, "Iperio"):
-        return Seams(int(dataset.Iperio) == 1, int(getattr(dataset, "Jperio", 0)) == 1, halo=0)
+        seams = Seams(int(dataset.Iperio) == 1, int(getattr(dataset, "Jperio", 0)) == 1, halo=0)
+        return None if int(getattr(dataset, "NFold", 0)) == 1 else seams
     variable = named(dataset, "jperio")
     jperio = getattr(dataset, "jperio", None) if variable is None else np.ma.filled(variable[...], 0).flat[0]
-    return None if jperio is None else Seams(int(jperio) in (1, 4, 6, 7), int(jperio) in (2, 7), halo=1)
+    if jperio is None or int(jperio) in (3, 4, 5, 6):
+        return None
+    return Seams(int(jperio) in (1, 7), int(jperio) in (2, 7), halo=1)
 
 
 def _counts_lengths(x: Floats, y: Floats, sizes: Pair) -> bool:

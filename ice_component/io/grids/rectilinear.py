@@ -21,13 +21,14 @@ class Axis(NamedTuple):
     bounds: Floats | None = None  # (n, 2)
 
 
-def cells_of(lon: Axis, lat: Axis) -> Cells:
+def cells_of(lon: Axis, lat: Axis, columns: Integers | None = None) -> Cells:
+    """Of the given columns, or else of each meridian once."""
     shape = checked_shape(lon.centres.size, lat.centres.size)
     lon, lat = _checked(lon), _checked(lat)
-    columns = _columns(lon)
+    columns = _columns(lon) if columns is None else columns
     lon = lon._replace(centres=lon.centres[columns], bounds=None if lon.bounds is None else lon.bounds[columns])
-    west, east = _edges(lon)
-    south, north = _to_the_poles(_edges(lat), given=lat.bounds is not None)
+    west, east = edges_of(lon)
+    south, north = _to_the_poles(edges_of(lat), given=lat.bounds is not None)
     corners = np.broadcast_arrays(
         np.stack([west, east, east, west], -1)[None], np.stack([south, south, north, north], -1)[:, None]
     )
@@ -71,7 +72,7 @@ def _columns(lon: Axis) -> Integers:
     return np.arange(count)
 
 
-def _edges(axis: Axis) -> Floats:
+def edges_of(axis: Axis) -> Floats:
     """The two edges of each cell along an axis, (2, n): its bounds, or else midway between centres."""
     if axis.bounds is not None:
         return axis.bounds.T
