@@ -24,6 +24,8 @@ from ice_component.thermodynamics.properties import (
 from ice_component.thermodynamics.surroundings import Fluxes, Sea
 
 FLOOR = 190.0 - 273.15  # °C
+# Conductivity falls so steeply near the melting point that in a film of ice it can flip with every iteration.
+_CONDUCTIVITY_UPDATES = 20
 
 
 class HeatEquation:
@@ -38,6 +40,7 @@ class HeatEquation:
     light: Lanes  # W m-2; in the end, what passes the base
     light_kept: Lanes  # the share of it that passes one layer
     top_flux: Lanes  # W m-2 conducted down from the surface
+    lowest: Lanes  # °C, of the lowest layer as solved, even beyond its melting point
     admittance: Lanes
     source: Lanes
     above: Lanes  # °C, of the node above, in back-substitution
@@ -46,6 +49,7 @@ class HeatEquation:
     start: ByLayer  # °C
     per_start: ByLayer
     absorbed: ByLayer  # W m-2
+    conductivity: ByLayer  # W m-1 K-1, at the top of each layer
     slope: ByLayer  # a layer's temperature is slope * (that above) + offset
     offset: ByLayer
 
@@ -75,7 +79,7 @@ def set_up_heat_equation(
         # Ice that has drifted into fresher water would otherwise be all brine at its base, and insulate.
         base_salinity = min(column.layer_salinity[layers - 1, i], sea.salinity[below, i])
         eq.base_conductance[i] = conductivity(base_salinity, sea.freezing_point[below, i], p)
-        eq.top_flux[i] = 0.0
+        eq.top_flux[i] = eq.lowest[i] = 0.0
     if p.virtual_conduction:
         for i in range(LANES):
             total = eq.base_conductance[i]
@@ -108,7 +112,10 @@ def _interface_conductivity(column: Column, k: int, i: int, p: Compiled) -> floa
 def solve_heat_equation(
     eq: HeatEquation, column: Column, fluxes: Fluxes, sea: Sea, category: int, dt: float, p: Compiled
 ) -> None:
-    for _ in range(p.conduction_iterations):
+    for iteration in range(p.conduction_iterations):
+        for k in range(p.ice_layers if iteration < _CONDUCTIVITY_UPDATES else 0):
+            for i in range(LANES):
+                eq.conductivity[k, i] = _interface_conductivity(column, k, i, p)
         for i in range(LANES):
             eq.admittance[i] = eq.base_conductance[i]
             eq.source[i] = eq.base_conductance[i] * sea.freezing_point[category + 1, i]
@@ -124,6 +131,8 @@ def solve_heat_equation(
                 last = column.temperature[k, i]
                 column.temperature[k, i] = _accept(eq, i, last, _restrained(last, eq.above[i]), warmest)
         for i in range(LANES):
+            solved, frozen = eq.above[i], eq.lowest[i]
+            eq.lowest[i] = solved if eq.unsettled[i] > 0.0 else frozen
             eq.unsettled[i] = eq.change[i] - p.conduction_tolerance
         if not any_positive(eq.unsettled):
             break
@@ -139,7 +148,7 @@ def _eliminate_layer(eq: HeatEquation, column: Column, k: int, i: int, density_p
     admittance = eq.admittance[i] + storage
     source = eq.source[i] + (storage * last - stored) + eq.absorbed[k, i]
     # The link to the node above: a whole layer, or half a layer in series with half the snow.
-    conducting = _interface_conductivity(column, k, i, p)
+    conducting = eq.conductivity[k, i]
     path, to_snow = eq.path[i], 0.5 * eq.path[i] + conducting * eq.snow_resistance[i]
     length = path if k > 0 else to_snow
     inverse = 1.0 / (conducting + length * admittance)
@@ -204,8 +213,8 @@ def close_heat_equation(
         area, stored = column.area[i], eq.change[i]
         surplus = max(eq.surface_source[i] - eq.top_flux[i], 0.0)
         column.top_heat[i] = surplus * dt if column.surface_temperature[i] >= 0.0 else 0.0
-        lowest = column.temperature[p.ice_layers - 1, i]
-        column.basal_flux[i] = eq.base_conductance[i] * (lowest - sea.freezing_point[below, i])
+        # Held at its melting point, salty ice on fresher water would draw heat from its base without end.
+        column.basal_flux[i] = eq.base_conductance[i] * (eq.lowest[i] - sea.freezing_point[below, i])
         warming = column.surface_temperature[i] - fluxes.reference_temperature[category, i]
         from_air = fluxes.sensitivity[category, i] * warming * (1.0 if p.atmosphere_is_air_state else 0.0)
         books.air[entry.AIR_NONSOLAR, i] += area * from_air * dt
