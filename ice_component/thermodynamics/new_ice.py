@@ -61,7 +61,8 @@ def freeze_leads(new: NewIce, ice: Floats, fluxes: Fluxes, sea: Sea, books: Book
         drift = max(sea.frazil_drift[i], SLOWEST_DRIFT)
         past_threshold = (drift if p.frazil_collection else 0.0) - p.frazil_basal_speed
         swept_under = 0.5 * p.frazil_basal_share * (1.0 + tanh(p.frazil_basal_sharpness * past_threshold))
-        in_leads = volume * (1.0 - swept_under) if concentration > 0.0 else volume
+        # A sliver cannot collect the frazil of a whole cell: floes take at most one collection thickness.
+        in_leads = max(volume * (1.0 - swept_under), volume - concentration * thickness)
         new.lead_volume[i] = clip((p.max_concentration - concentration) * thickness, 0.0, in_leads)
         new.area[i] = new.lead_volume[i] / thickness
         new.accretion[i] = ratio(volume - new.lead_volume[i], concentration + new.area[i])
