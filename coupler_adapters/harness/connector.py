@@ -67,7 +67,7 @@ class Connector:
         with self._failing_together():
             self._options = read_options(options)
             parcels = self._parcels(exported, imported)
-        self._notes: list[str] = []
+        self.notes: list[str] = []
         self._shipments = [self._shipment(rule, members) for rule, members in parcels.items()]
         carried = [parcel for members in parcels.values() for parcel in members]
         self.names = tuple({name: None for p in carried for name in (*p.names, p.weight) if name})
@@ -120,8 +120,8 @@ class Connector:
         return arrays
 
     def describe(self) -> list[str]:
-        """A sentence for each way in which fields are regridded."""
-        return list(self._notes)
+        """A sentence for each way in which fields are regridded, and any warning."""
+        return list(self.notes)
 
     def __str__(self) -> str:
         return f"{self.source.name} -> {self.destination.name}"
@@ -168,7 +168,7 @@ class Connector:
             if self._ranks.rank == 0:
                 forcing = any(is_forcing(FIELDS[name]) for name in names)
                 matrix, account = matrix_for(rule, self._options, self.source.grid, self.destination.grid, forcing)
-        self._notes.append(f"{self} ({', '.join(names)}): {self._ranks.broadcast(account)}.")
+        self.notes.append(f"{self} ({', '.join(names)}): {self._ranks.broadcast(account)}.")
         ends = np.cumsum([parcel.planes for parcel in parcels]).tolist()
         planes = {parcel: slice(end - parcel.planes, end) for parcel, end in zip(parcels, ends, strict=True)}
         held = np.zeros((ends[-1], self._from.cells_of(self._ranks.rank).size))

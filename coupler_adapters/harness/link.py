@@ -1,5 +1,6 @@
 """A connector within a simulation, and the mass, salt and heat that are on their way through it."""
 
+import warnings
 from collections.abc import Callable, Collection, Sequence
 
 import numpy as np
@@ -19,6 +20,10 @@ _CARRIERS: dict[str, dict[str, tuple[str, ...]]] = {
     "ocean": {"mass": ("Foxx_water",), "salt": ("Foxx_salt",), "heat": ("Foxx_nonsol", "Foxx_swnet")},
     "ice": {"heat": ("Faxa_nonsol", "Faxa_swnet")},
 }
+_UNSTABLE_EMBEDDING = (
+    "Embedded ice gets So_ssh from an ocean on another grid, which is unstable: the regridded surface does not fit "
+    "the load, and resting ice starts to slide. Set ice.ocean_adds_load = true, with an ocean that exports So_ssh_eq."
+)
 
 
 class Link(Connection):
@@ -147,7 +152,18 @@ def connect(actions: Sequence[Advance | Transfer], members: Members, world: Rank
         raise InputError(" ".join(faults))
     for link in links.values():
         link.require_conserving(actions)
+        if _regrids_depressed_surface(link):
+            link.connector.notes.append(_UNSTABLE_EMBEDDING)
+            if world.rank == 0:
+                warnings.warn(_UNSTABLE_EMBEDDING, stacklevel=2)
     return links
+
+
+def _regrids_depressed_surface(link: Link) -> bool:
+    """The ice requires So_ssh only if it is embedded."""
+    is_depressed = link.destination.role == "ice" and "So_ssh" in link.destination.profile.required
+    regrids = link.source.grid.fingerprint != link.destination.grid.fingerprint
+    return is_depressed and regrids and "So_ssh" in link.connector.delivers
 
 
 def _explain_unconnected(member: Member, missing: list[str], members: Members) -> str:

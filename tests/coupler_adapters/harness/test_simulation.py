@@ -112,3 +112,18 @@ def test_calls_out_of_order_are_refused(toy_case):
     simulation.finalize()
     with pytest.raises(PhaseError, match="it has been finalized"):
         simulation.step()
+
+
+@pytest.mark.filterwarnings("error")
+def test_embedded_ice_over_a_regridded_depressed_surface_gets_a_warning():
+    def started(columns, adds_load):
+        plane = {"type": "cartesian", "nx": 4, "ny": 2, "dx": 3e4, "dy": 3e4}
+        ocean = {"model": "barotropic", "depth": 50, "grid": plane | {"nx": columns, "dx": 1.2e5 / columns}}
+        ice = {"grid": plane, "embedding": "embedded", "ocean_adds_load": adds_load}
+        simulation = Simulation(load_case("box", {"ice": ice, "ocean": ocean}))
+        simulation.init()
+        return str(simulation.summary())
+
+    assert "unstable" not in started(4, False) + started(3, True)
+    with pytest.warns(UserWarning, match="ocean_adds_load = true"):
+        assert "unstable" in started(3, False)
