@@ -106,7 +106,12 @@ def in_time(spec: FieldSpec, options: Options) -> InTime:
 
 
 def weight_of(spec: FieldSpec, exported: Mapping[str, int]) -> str | None:
-    """The area fraction that weights a state. An ocean may export its columns' areas for this."""
+    """The area fraction that weights a state, or the ice's own fluxes per ice area.
+
+    An ocean may export its columns' areas for this.
+    """
+    if spec.is_flux and spec.per == "ice" and not spec.levels and "Si_ifrac" in exported:
+        return "Si_ifrac"
     is_column_state = spec.levels == "column" and spec.name.startswith("So_")
     return COLUMN_AREAS if is_column_state and COLUMN_AREAS in exported else spec.weight
 

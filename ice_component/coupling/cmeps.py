@@ -91,9 +91,7 @@ class Cmeps:
         self, exports: State, taken: Mapping[str, Floats], seconds: float
     ) -> tuple[Floats, dict[str, Floats]]:
         model, imports, sea = self._model, self._imports, self._model.domain.sea
-        per_cell = mediator.cell_fluxes(model, imports, taken, self._shown, seconds)
-        fraction = np.where(sea, mediator.carrying_fraction(model.state.concentration, per_cell), 0.0)
-        fluxes = {name: divided(flux, fraction) for name, flux in per_cell.items()}
+        fraction, fluxes = mediator.per_ice_area(model, imports, taken, self._shown, seconds)
         if self._p.shortwave == "bands":
             fluxes |= mediator.transmitted_bands(fluxes["Fioi_swpen"], imports)
         fluxes["Si_ifrac_n"] = mediator.by_category(model, entry.COLUMN_AREA, seconds)

@@ -11,12 +11,14 @@ from functools import reduce
 import numpy as np
 
 from ice_component.arrays import Floats
-from ice_component.coupling.bulk import SUBLIMATION_HEAT
+from ice_component.constants import ZERO_CELSIUS
+from ice_component.coupling.bulk import SUBLIMATION_HEAT, core_longwave_over_ice
 from ice_component.coupling.fields import BANDS, FIELDS
 from ice_component.coupling.imports import air_stress
 from ice_component.diagnostics import books as entry
 from ice_component.diagnostics.surface import divided, total
 from ice_component.model import IceModel
+from ice_component.parameters import Parameters
 
 FLUX_EXPORTS = (
     *("Faii_taux", "Faii_tauy", "Faii_sen", "Faii_lat", "Faii_lwup", "Faii_evap", "Faii_swnet"),
@@ -24,6 +26,7 @@ FLUX_EXPORTS = (
 )
 BAND_EXPORTS = tuple(f"Fioi_swpen_{band}" for band in BANDS)
 _UNSEEN = 2.0**-54  # 1 minus a smaller fraction is 1, so the mediator gives the whole cell to the ocean
+_MARGIN = 1.01  # leaves room in Fioi_melth for the upward longwave
 
 Rates = Mapping[str, Floats]
 
@@ -33,17 +36,31 @@ def by_category(model: IceModel, kind: int, seconds: float) -> Floats:
     return model.columns.tallies.columns[kind, 1:].reshape(-1, *model.domain.shape) / seconds
 
 
-def cell_fluxes(model: IceModel, imports: Rates, taken: Rates, shown: Floats, seconds: float) -> dict[str, Floats]:
-    """The exports, still per cell area. `taken` is what the physics exchanged; `shown` is (fraction, albedo).
+def per_ice_area(
+    model: IceModel, imports: Rates, taken: Rates, shown: Floats, seconds: float
+) -> tuple[Floats, dict[str, Floats]]:
+    """The fraction to export, and its fluxes. `taken` is what the physics exchanged; `shown` is (fraction, albedo)."""
+    longwave, vapour = model.columns.tallies.air[entry.AIR_LONGWAVE :].reshape(-1, *model.domain.shape) / seconds
+    area = total(by_category(model, entry.COLUMN_AREA, seconds))
+    taken = {**taken, "longwave": longwave, "vapour": vapour}
+    per_cell = _cell_fluxes(model.parameters, imports, taken, shown, area)
+    fraction = np.where(model.domain.sea, _carrying_fraction(model.state.concentration, per_cell), 0.0)
+    fluxes = {name: divided(flux, fraction) for name, flux in per_cell.items()}
+    fluxes["Faii_lwup"] = np.where(fraction > 0, _upward_longwave(imports, longwave, area, fraction), 0.0)
+    fluxes["Fioi_melth"] += fluxes["Faii_lwup"]
+    return fraction, fluxes
+
+
+def _cell_fluxes(p: Parameters, imports: Rates, taken: Rates, shown: Floats, area: Floats) -> dict[str, Floats]:
+    """The exports per cell area, as yet without the upward longwave. `area` is that on which the fluxes acted.
 
     The ice has moved and changed since it was shown. What it was given but did not take goes on to the ocean.
     """
     fraction, albedo = shown
-    fusion = model.parameters.fusion_heat
-    longwave, vapour = model.columns.tallies.air[entry.AIR_LONGWAVE :].reshape(-1, *fraction.shape) / seconds
-    area = total(by_category(model, entry.COLUMN_AREA, seconds))
-    east, north = air_stress(imports, model.parameters)
+    fusion, longwave, vapour = p.fusion_heat, taken["longwave"], taken["vapour"]
+    east, north = air_stress(imports, p)
     sunlight = fraction * (1 - albedo) * imports["Faxa_swdn"]
+    passed_radiation = (sunlight - taken["Faxx_swnet"]) + (fraction * imports["Faxa_lwdn"] - longwave)
     passed_snow = fraction * imports["Faxa_snow"] - (taken["Faxx_water"] - vapour)
     chill_of_snow = taken["Faxx_hwater"] + fusion * taken["Faxx_water"]
     return {
@@ -51,22 +68,31 @@ def cell_fluxes(model: IceModel, imports: Rates, taken: Rates, shown: Floats, se
         "Faii_tauy": area * north,
         "Faii_sen": taken["Faxx_nonsol"] - longwave - SUBLIMATION_HEAT * vapour + chill_of_snow,
         "Faii_lat": SUBLIMATION_HEAT * vapour,
-        "Faii_lwup": longwave - fraction * imports["Faxa_lwdn"],
         "Faii_evap": vapour,
         "Faii_swnet": sunlight,
         "Fioi_taux": taken["Foxx_taux"],
         "Fioi_tauy": taken["Foxx_tauy"],
-        "Fioi_melth": taken["Foxx_nonsol"] + (sunlight - taken["Faxx_swnet"]) - fusion * passed_snow,
+        "Fioi_melth": taken["Foxx_nonsol"] + passed_radiation - fusion * passed_snow,
         "Fioi_meltw": taken["Foxx_water"] + fraction * imports["Faxa_rain"] + passed_snow,
         "Fioi_salt": taken["Foxx_salt"],
         "Fioi_swpen": taken["Foxx_swnet"],
     }
 
 
-def carrying_fraction(concentration: Floats, fluxes: Rates) -> Floats:
+def _carrying_fraction(concentration: Floats, fluxes: Rates) -> Floats:
     """The concentration or, where the ice has all but gone, the least fraction that keeps each flux in its limits."""
-    least = reduce(np.maximum, (np.abs(flux) * (1.001 / FIELDS[name].limits[1]) for name, flux in fluxes.items()))
+    least = reduce(np.maximum, (np.abs(flux) * (_MARGIN / FIELDS[name].limits[1]) for name, flux in fluxes.items()))
     return np.where(least < _UNSEEN, concentration, np.maximum(concentration, np.minimum(least, 1.0)))
+
+
+def _upward_longwave(imports: Rates, net: Floats, area: Floats, fraction: Floats) -> Floats:
+    """Always that of a real surface, since an atmosphere derives its radiative temperature from it.
+
+    What the fraction has gained over the ice on which the fluxes acted radiates at the sea's temperature.
+    """
+    downward = imports["Faxa_lwdn"]
+    of_new_ice = core_longwave_over_ice(downward, np.minimum(imports["So_t"], ZERO_CELSIUS))  # type: ignore[arg-type]
+    return divided(net + np.maximum(fraction - area, 0.0) * of_new_ice, np.maximum(fraction, area)) - downward
 
 
 def transmitted_bands(transmitted: Floats, imports: Rates) -> dict[str, Floats]:

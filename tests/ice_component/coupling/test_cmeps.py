@@ -131,8 +131,10 @@ def test_only_a_positive_potential_makes_new_ice_and_its_heat_is_not_returned():
     frozen = -rig["Si_ifrac"] * rig["Fioi_meltw"]
     assert frozen == pytest.approx(917 * rig["Si_vice"] / 3600)
     assert 200 / FUSION < frozen < 200 / (0.5 * FUSION)  # brine stays liquid
-    # All that is left for the ocean is that the water left it colder than 0 °C.
-    assert rig["Si_ifrac"] * rig["Fioi_melth"] == pytest.approx(frozen * 3991.868 * (273.15 - FREEZING))
+    # The new ice radiates in place of the water, which left the ocean colder than 0 °C.
+    assert rig["Faii_lwup"] == pytest.approx(-0.95 * 5.67e-8 * FREEZING**4 - 0.05 * 180)
+    chill = frozen * 3991.868 * (273.15 - FREEZING)
+    assert rig["Si_ifrac"] * (rig["Fioi_melth"] - rig["Faii_lwup"]) == pytest.approx(chill)
 
 
 @pytest.mark.parametrize("lateral_melt", [False, True])
