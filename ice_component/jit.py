@@ -104,5 +104,7 @@ def _source_digest(module: str) -> str:
             continue
         sources[name] = Path(file).read_text(encoding="utf-8")
         for package, members in _OWN_IMPORT.findall(sources[name]):
-            pending += [package, *(f"{package}.{member}" for member in re.findall(r"\w+", members))]
+            # A package counts only for names that are no modules of it: its __init__ may import everything.
+            within = (f"{package}.{member}" for member in re.findall(r"\w+", members))
+            pending += [each if each in sys.modules else package for each in within]
     return hashlib.sha256(repr(sorted(sources.items())).encode()).hexdigest()[:16]
