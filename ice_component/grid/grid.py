@@ -17,8 +17,10 @@ from ice_component.constants import EARTH_RADIUS, EARTH_ROTATION
 from ice_component.errors import InputError
 from ice_component.grid import sphere
 from ice_component.grid.topology import Topology, detect_topology, in_index_order
+from ice_component.memory import require_memory
 
 MAX_CELLS = 500_000_000  # a global grid of 1/60° has 233 million
+_BYTES_ON_SPHERE, _BYTES_ON_PLANE = 550, 49  # a cell, while the grid is being made
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -60,7 +62,7 @@ class Grid:
 
         Walls close it unless it is periodic. The x axis points `angle` degrees to the left of east.
         """
-        shape = checked_shape(nx, ny)
+        shape = checked_shape(nx, ny, is_plane=True)
         if not (0 < dx < math.inf and 0 < dy < math.inf):
             raise InputError(f"Cell sizes must be positive, in metres; got dx={dx} and dy={dy}.")
         if not (abs(latitude) <= 90 and math.isfinite(longitude) and math.isfinite(angle)):
@@ -187,7 +189,7 @@ class Grid:
     def __repr__(self) -> str:
         ny, nx = self.shape
         kind = "plane" if self.lon_corners is None else "sphere"
-        edges = f"{self.topology.fold}-pivot fold" if self.topology.fold else "closed"
+        edges = f"{self.topology.fold}-pivot fold" if self.topology.fold else "not periodic"
         if not self.topology.fold and (self.topology.periodic_x or self.topology.periodic_y):
             edges = "periodic"
         return f"Grid({nx} x {ny}, {kind}, {edges}, {self.counted.sum()} sea cells)"
@@ -197,11 +199,13 @@ def _coriolis(lat: Floats) -> Floats:
     return 2 * EARTH_ROTATION * np.sin(np.radians(lat))
 
 
-def checked_shape(nx: int, ny: int) -> tuple[int, int]:
+def checked_shape(nx: int, ny: int, is_plane: bool = False) -> tuple[int, int]:
     if not all(isinstance(n, Integral) and n >= 1 for n in (nx, ny)):
         raise InputError(f"nx and ny must be whole numbers of at least 1; got nx={nx!r} and ny={ny!r}.")
     if int(nx) * int(ny) > MAX_CELLS:
         raise InputError(f"A grid of {nx} x {ny} cells exceeds the limit of {MAX_CELLS:,} cells.")
+    size = int(nx) * int(ny) * (_BYTES_ON_PLANE if is_plane else _BYTES_ON_SPHERE)
+    require_memory(size, f"A grid of {nx} x {ny} cells", "Every rank holds all of it, so use a smaller one.")
     return int(ny), int(nx)
 
 

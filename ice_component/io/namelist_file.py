@@ -9,12 +9,14 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from ice_component.errors import InputError
-from ice_component.io.text import read_text
+from ice_component.io.text import plain_typography, read_text
 
 _TEXT_OR_COMMENT = re.compile(r"""('[^'\n]*'|"[^"\n]*")|!.*""")
 _GROUP = re.compile(r"^[ \t]*[&$](?!end\b)(\w+)", re.MULTILINE | re.IGNORECASE)
 _VARIABLE = re.compile(r"\b([a-z]\w*)(?=\s*(?:\([\d:, ]*\))?\s*=)|\b([rnlc]n_\w+|nlay_[is]|jpl)\b", re.IGNORECASE)
 _END = re.compile(r"/|[&$]end\b|\$", re.IGNORECASE)
+# A repeat count or an index. f90nml would fill the memory up to it.
+_LONG_ARRAY = re.compile(r"\b\d{5,}\s*\*|\([\d:, ]*\d{5}[\d:, ]*\)")
 
 
 class Group(NamedTuple):
@@ -33,6 +35,8 @@ class Group(NamedTuple):
             raise InputError(f"{self._place(0)}: the group &{self.name} has no closing /.")
         if re.match(r"/\s*[\d.]", bare[end.start() :].partition("\n")[0]):
             raise InputError(f"{self._place(end.start())}: a namelist holds no fractions, since / ends the group.")
+        if long := _LONG_ARRAY.search(bare, 0, end.start()):
+            raise InputError(f"{self._place(long.start())}: {long[0][:40]} asks for an array of 10,000 values or more.")
         values, places = self._parse(self.text[: end.start()] + "\n/"), {}
         for match in _VARIABLE.finditer(bare):
             name, place = match[0].lower(), self._place(match.start())
@@ -62,7 +66,7 @@ class Group(NamedTuple):
 
 
 def read_groups(path: Path) -> list[Group]:
-    text = read_text(path, any_code_page=True).replace("\xa0", " ").replace("−", "-")
+    text = plain_typography(read_text(path, any_code_page=True))
     text = _TEXT_OR_COMMENT.sub(lambda match: match[1] or "", text)
     starts = list(_GROUP.finditer(text))
     if not starts:

@@ -6,6 +6,7 @@ from pathlib import Path
 
 from ice_component.errors import InputError
 
+SINGLE_QUOTES, DOUBLE_QUOTES = "'\u2018\u2019\u201a", '"\u201c\u201d\u201e\xab\xbb'
 _BINARY = (b"\x89HDF", b"CDF\x01", b"CDF\x02", b"CDF\x05", b"PK\x03\x04", b"\x1f\x8b")  # NetCDF, zip, gzip
 _STRAY = re.compile("[\udc80-\udcff]+")  # bytes that are not UTF-8
 _MARKS = {
@@ -14,6 +15,15 @@ _MARKS = {
     codecs.BOM_UTF16_LE: "utf-16",
     codecs.BOM_UTF16_BE: "utf-16",
 }
+# What word processors, web pages and East Asian keyboards put in the place of ASCII.
+_TYPOGRAPHY = (
+    dict.fromkeys([0xA0, *range(0x2000, 0x200B), 0x202F, 0x3000], " ")
+    | dict.fromkeys([0x00, 0x1A, 0xAD, *range(0x200B, 0x2010), 0x2060, 0xFEFF], "")  # invisible
+    | dict.fromkeys([*range(0x2010, 0x2015), 0x2212], "-")
+    | dict.fromkeys(map(ord, SINGLE_QUOTES), "'")
+    | dict.fromkeys(map(ord, DOUBLE_QUOTES), '"')
+    | {code: chr(code - 0xFEE0) for code in range(0xFF01, 0xFF5F)}  # full width
+)
 
 
 def read_text(path: Path, *, megabytes: int = 10, any_code_page: bool = False) -> str:
@@ -39,6 +49,11 @@ def read_text(path: Path, *, megabytes: int = 10, any_code_page: bool = False) -
             raise InputError(f"{path}, line {line}: the text is not UTF-8. Save the file as UTF-8.") from None
         text = _STRAY.sub(_as_western, raw.decode("utf-8", "surrogateescape"))
     return text.lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n")
+
+
+def plain_typography(text: str) -> str:
+    """With ASCII's quotes, minus signs and spaces. For syntax and keywords: a title or a path means what it says."""
+    return text.translate(_TYPOGRAPHY)
 
 
 def _as_western(stray: re.Match[str]) -> str:
