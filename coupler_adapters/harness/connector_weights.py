@@ -76,7 +76,8 @@ def _account(found: Weights, rule: InSpace) -> str:
     elif rule.normalization == "dstarea":
         parts.append("per whole destination cell")
     if found.filled.any():
-        parts.append(f"with {found.filled.sum()} uncovered cells filled from their neighbours")
+        j, i = np.argwhere(found.filled)[0]
+        parts.append(f"with {found.filled.sum()} uncovered cells filled from their neighbours (first j={j}, i={i})")
     if found.unmapped.any():
         parts.append(f"with {found.unmapped.sum()} uncovered cells left NaN")
     return ", ".join(parts)
