@@ -20,6 +20,7 @@ from ice_component.coupling.imports import DEFAULT_CLOUD, import_defaults, open_
 from ice_component.coupling.phases import Component
 from ice_component.coupling.state import State
 from ice_component.diagnostics.ledger import Amounts, Ledger
+from ice_component.diagnostics.pile_ups import PileUpWatch, describe_traps
 from ice_component.diagnostics.simip import Outputs
 from ice_component.diagnostics.variable import Variable
 from ice_component.errors import InputError, ModelError, PhaseError
@@ -59,6 +60,7 @@ class IceComponent(Component):
         self._model = IceModel(self.domain, self.parameters)
         self._model.columns.forcing["Sa_cloud"][:] = DEFAULT_CLOUD  # for the first albedos
         self._outputs = Outputs(self._model)
+        self._pile_ups = PileUpWatch(self.domain, self.parameters)
         self._cmeps = Cmeps(self._model) if Cmeps.is_needed(self.parameters) else None
         self._awaits_sst = np.array([self.parameters.initial_ice == "sst"], np.int64)
         virtual = {"virtual_salt": None} if self.parameters.embedding == "virtual_salt" else {}
@@ -81,7 +83,7 @@ class IceComponent(Component):
         Numbers and (y, x) arrays are cell means, which are spread over the categories; a concentration or
         thickness of shape (category, y, x) is taken as it is. `temperature` is that of the surface and the
         snow; in the ice it runs linearly to `base_temperature`, if one is given, but is never
-        so warm that more than half is brine.
+        so warm that more than half is brine. Ice that an array puts on land is left out, with a warning.
         """
         if self._phase != "new":
             raise PhaseError("Cannot call IceComponent.set_ice: it must come before init.")
@@ -92,6 +94,7 @@ class IceComponent(Component):
         given["base_temperature"] = temperature if base_temperature is None else base_temperature
         with self.domain.ranks.failing_together():
             slabs = initial.checked_slabs(given | {"salinity": salinity, "age": age}, self.domain, self.parameters)
+        initial.warn_of_ice_on_land(concentration, thickness, self.domain)
         self._start_from(slabs, initial.OPEN_OCEAN_SALINITY)
 
     def set_straits(self, straits: Mapping[str, ArrayLike]) -> None:
@@ -102,6 +105,10 @@ class IceComponent(Component):
         if self._phase != "new":
             raise PhaseError("Cannot call IceComponent.set_straits: it must come before init.")
         self._outputs.set_straits(straits)
+
+    def describe(self) -> list[str]:
+        """Sentences on the cells of the grid in which ice may be trapped."""
+        return describe_traps(self.domain.grid, self.parameters)
 
     def _init(self, imports: State, exports: State, clock: Clock) -> None:
         categories = self.parameters.categories
@@ -141,6 +148,7 @@ class IceComponent(Component):
         except ModelError as error:
             raise ModelError(f"In the interval from {clock.time}: {error}") from None
         model.end_interval()
+        self._pile_ups.check(model.state.volume)
         exported.export_state(exports, model)
         rates = exported.export_fluxes(exports, model, clock.step)
         self._book(self._cmeps.end_interval(exports, rates, clock.step) if self._cmeps else rates, clock.step)

@@ -1,5 +1,6 @@
 """Putting ice into an empty state."""
 
+import warnings
 from typing import NamedTuple
 
 import numpy as np
@@ -54,7 +55,7 @@ def checked_slabs(given: dict[str, ArrayLike], domain: Domain, parameters: Param
     relevant, arrays = np.broadcast_to(domain.sea, shape), []
     for (name, values), (low, high) in zip(given.items(), _LIMITS, strict=True):
         try:
-            array = np.broadcast_to(np.ma.filled(np.ma.asarray(values, np.float64), np.nan), shape)
+            array = np.broadcast_to(_unmasked(values), shape)
         except (TypeError, ValueError):
             raise InputError(
                 f"The initial {name}, of shape {np.shape(values)}, must be numbers that fit {shape}."
@@ -73,6 +74,28 @@ def checked_slabs(given: dict[str, ArrayLike], domain: Domain, parameters: Param
     if by_category and slabs.area.sum(axis=0).max() > 1 + 1e-5:
         raise InputError(f"The initial concentrations of a cell add up to {slabs.area.sum(axis=0).max():g}, above 1.")
     return slabs if by_category else spread(slabs, parameters)
+
+
+def _unmasked(values: ArrayLike) -> Floats:
+    return np.ma.filled(np.ma.asarray(values, np.float64), np.nan)
+
+
+def warn_of_ice_on_land(concentration: ArrayLike, thickness: ArrayLike, domain: Domain) -> None:
+    """Ice on land shows that a field was made for another coast. Fill values there do not. All ranks call this."""
+    area, height, _ = np.broadcast_arrays(_unmasked(concentration), _unmasked(thickness), domain.sea[None])
+    is_map = np.shape(concentration)[-2:] == domain.shape
+    is_ice = (area > 0) & (area <= _LIMITS.area[1]) & (height > 0) & (height <= _LIMITS.thickness[1])
+    volume = np.multiply(area, height, out=np.zeros(area.shape), where=is_map & is_ice & ~domain.sea).sum(axis=0)
+    cells = np.argwhere(volume > 0)
+    own = len(cells), (volume * domain.local(domain.grid.area)).sum(), [domain.describe_cell(*at) for at in cells[:3]]
+    counts, volumes, places = zip(*domain.ranks.allgather(own), strict=True)
+    if sum(counts) and domain.ranks.rank == 0:
+        first = ", ".join([place for own_places in places for place in own_places][:3])
+        warnings.warn(
+            f"{sum(volumes) / 1e9:.3g} km³ of the initial ice lie on land and are left out, "
+            f"in {sum(counts)} of the grid's cells: {first}{', ...' if sum(counts) > 3 else '.'}",
+            stacklevel=3,
+        )
 
 
 def slabs_from_sst(margin: Floats, domain: Domain, parameters: Parameters) -> Slabs:

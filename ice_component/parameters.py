@@ -61,6 +61,8 @@ class Parameters(Settings):
     max_concentration: float = setting(0.999, "1", "Largest ice concentration", nemo="rn_amax", gt=0, le=1)
     min_thickness: float = setting(
         0.1, "m", "Thinner ice shrinks in area instead of thickness", nemo="rn_himin", gt=0, le=1)
+    warning_thickness: float = setting(
+        25.0, "m", "Warn when a cell holds more ice than this per cell area; nothing is clipped", gt=0)
     virtual_conduction: bool = setting(
         False, "", "One category: raise conduction as a thickness distribution would", nemo="nn_monocat")
     virtual_melt: bool = setting(

@@ -26,6 +26,8 @@ def set_initial_ice(model: Any, table: InitialIce, clock: Clock) -> list[str]:
     given = {name: source for name in _UNITS if _is_arithmetic(source := getattr(table, name))}
     formulae = Formulae(domain)
     ice = {name: formulae.field(name, source, _ANY)(0.0) for name, source in given.items()}
+    if "concentration" in ice:  # a formula knows no coast
+        ice["concentration"] = np.where(domain.sea, ice["concentration"], 0.0)
     listed = (f"{name.replace('_', ' ')} {spelt(source)} {_UNITS[name]}".strip() for name, source in given.items())
     notes = [f"The initial ice has {', '.join(listed)}."] if given else []
     if table.file is not None:

@@ -117,7 +117,8 @@ class ObservedIce:
         values = self._read(name)
         if name == "volume" and (stray := (values > 0) & (area == 0) & self._source.counted).any():
             self.notes.append(
-                f"{stray.sum()} cells of that file have volume but no concentration. "
+                f"{stray.sum()} cells of that file have volume but no concentration, the first at latitude "
+                f"{self._source.lat[stray][0]:.2f}, longitude {self._source.lon[stray][0]:.2f}. "
                 f"Their {(values * self._source.area)[stray].sum() / 1e9:.3g} km³ are left out."
             )
         values = np.nan_to_num(values)  # CMIP leaves snow depth out where there is no snow

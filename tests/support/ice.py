@@ -85,7 +85,7 @@ def batch(**parameters):
 def patchy_ice(grid, seed=0):
     """Arguments of set_ice: floes of every kind, with open water between them."""
     random = np.random.default_rng(seed)
-    concentration = np.clip(random.uniform(-0.4, 1.6, grid.shape), 0, 0.999)
+    concentration = np.clip(random.uniform(-0.4, 1.6, grid.shape), 0, 0.999) * grid.mask
     thickness, snow = random.uniform(0.1, 4, grid.shape), random.uniform(0, 0.5, grid.shape)
     return {"concentration": concentration, "thickness": thickness, "snow_depth": snow, "temperature": 262.0}
 
