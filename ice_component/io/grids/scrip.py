@@ -21,7 +21,7 @@ def read(dataset: netCDF4.Dataset, path: Path) -> Cells | None:
     sizes = [int(n) for n in np.ravel(dataset["grid_dims"][:])]
     if len(sizes) != 2 or dataset["grid_corner_lon"].shape[-1] != 4:
         raise InputError("only logically rectangular SCRIP grids, with four corners a cell, can be read.")
-    shape = checked_shape(*sizes)
+    shape = checked_shape(sizes[0], sizes[1])
     for name in _POSITIONS:
         if dataset[name].size != shape[0] * shape[1] * (4 if "corner" in name else 1):
             raise InputError(f"grid_dims is {sizes[0]} x {sizes[1]}, but {name} has the shape {dataset[name].shape}.")

@@ -1,9 +1,14 @@
 """The sea, however a file shows it."""
 
+import re
+from pathlib import Path
+
 import numpy as np
 import pytest
-from support.grid_files import axes, write
+from support.grid_files import Cap, axes, write
 
+from coupler_adapters.harness import load_case
+from coupler_adapters.harness.case_grids import build_grids
 from coupler_adapters.harness.paths import locate
 from ice_component import Grid, SeaIceError
 from ice_component.io.grids import landmarks, read_data_grid
@@ -102,3 +107,16 @@ def test_a_second_file_is_turned_to_fit_or_refused(tmp_path):
             Grid.from_file(grid, mask=write(mask, variables))
     with pytest.raises(SeaIceError, match="does not exist"):
         Grid.from_file(grid, mask=tmp_path / "nowhere.nc")
+
+
+def test_the_examples_of_the_manual(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    write("mesh_mask.nc", Cap("T").nemo(halo=1))
+    write("grid.nc", REGION)
+    write("basins.nc", {"basin": ("y x", np.where(BAY, 1 + np.eye(4, 5), 3))})
+    page, names = (Path(__file__).parents[3] / "docs/grids.md").read_text(encoding="utf-8"), {}
+    exec(re.findall(r"```python\n(.*?)```", page, re.DOTALL)[0], names)
+    assert names["grid"].topology.fold == "T" and np.array_equal(names["basins"].mask, BAY)
+    for text, grid in zip(re.findall(r"```toml\n(.*?)```", page, re.DOTALL), ("grid", "basins"), strict=True):
+        Path("case.toml").write_text(f"run = {{ days = 1, step = 3600 }}\n{text}")
+        assert build_grids(load_case("case.toml"), {})[0]["ice"].fingerprint == names[grid].fingerprint

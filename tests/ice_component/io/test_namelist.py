@@ -135,6 +135,8 @@ def test_what_differs_from_nemo_is_named(write, text, notice, expected):
         ("&namicerun jpl = 3 /\n&namicerun jpl = 4 /", "more than once"),
         ("&nampar jpl = 5 /", "SI3"),
         ("&setup_nml dt = 3600 /", "no group that concerns the ice"),
+        ("&nambdy rn_ice_sal = 9999999999*6. /", "asks for an array"),
+        ("&nambdy rn_ice_sal(9999999999) = 6. /", "asks for an array"),
         ("jpl = 5", "is no namelist"),
     ],
 )
@@ -147,3 +149,9 @@ def test_refusals_name_the_cause(write, text, message):
 def test_encodings(write, encoding):
     text = "! Paramètres d'été\r\n&namicerun\r\n\tjpl = 3 ! catégories\r\n/"
     assert read_namelist(write(text, encoding=encoding)).categories == 3
+
+
+def test_typography(write):
+    text = "\ufeff&nameos\xa0nn_eos = –1 /\n\ufeff&nambdy cn_ice_lim = ‘none’ /\n&namicerun ｊｐｌ = 3\x00 /\n\x1a"
+    with pytest.warns(UserWarning, match="only these are read: nn_eos, cn_ice_lim"):
+        assert changed(read_namelist(write(text))) == {"categories": 3}
