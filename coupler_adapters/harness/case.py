@@ -10,10 +10,11 @@ from typing import Any
 
 import tomli_w
 
-from coupler_adapters.harness.case_file import find_case, overridden, read_tables
+from coupler_adapters.harness.case_file import find_case, overridden
 from coupler_adapters.harness.models import BUILT_IN, Model, find_model
 from coupler_adapters.harness.paths import locate, spell
 from coupler_adapters.harness.sequence import Schedule, default_sequence, parse_sequence
+from coupler_adapters.harness.spelling import as_declared, keyword, with_keys
 from coupler_adapters.harness.tables import (
     GRID_TYPES,
     PLACEMENT_KEYS,
@@ -26,14 +27,17 @@ from coupler_adapters.harness.tables import (
     RunTable,
     StreamTable,
 )
+from coupler_adapters.harness.toml_text import read_toml
 from coupler_adapters.standins.forcing_site import has_grid
 from ice_component.errors import InputError, suggestion
 from ice_component.io.history_windows import is_frequency
 from ice_component.io.namelist import translate
+from ice_component.parameters import Parameters
 from ice_component.settings import Settings
 
 _ROLES = ("ice", "atmosphere", "ocean", "boundary")  # the ice comes first: the others take defaults from it
 _TOP_LEVEL = ("title", "run", *_ROLES, "initial_ice", "history", "straits", "report")
+_TABLES: dict[str, type[Settings]] = {"run": RunTable, "initial_ice": InitialIce, "report": ReportTable}
 _STREAM_NAME = re.compile(r"[A-Za-z0-9][A-Za-z0-9_-]{0,63}")
 _WEIGHT_FILE = re.compile(r"^([^#\n]*: *weightFile *=)([^:#\n]+)", re.IGNORECASE | re.MULTILINE)
 
@@ -84,42 +88,87 @@ def load_case(case: str | PathLike[str] = "global", overrides: Mapping[str, Any]
     Relative paths start at the case file; those among the overrides start at the working directory.
     """
     file, overrides = find_case(case), overrides or {}
-    tables = overridden({"history": {"monthly": {}}} | read_tables(file), overrides)
-    reader = _Reader(tables, file.resolve().parent, tuple(overrides))
+    tables: dict[str, Any] = {"history": {"monthly": {}}} | _respelt(read_toml(file))
+    reader = _Reader(_respelt(overridden(tables, overrides)), file.resolve().parent, tuple(map(str.lower, overrides)))
     try:
         return reader.case(file)
     except InputError as error:
         raise InputError(f"{case}: {error}") from None
 
 
+def _respelt(tables: dict[str, Any]) -> dict[str, Any]:
+    """With our spelling of every key and choice. The keys of a user's own model are its own."""
+    tables = with_keys(tables, _TOP_LEVEL)
+    for name, table in tables.items():
+        if name in _TABLES:
+            tables[name] = as_declared(table, _TABLES[name])
+        elif name == "history" and isinstance(table, dict):
+            tables[name] = {stream: as_declared(own, StreamTable) for stream, own in table.items()}
+        elif name in _ROLES and isinstance(table, dict):
+            table = with_keys(table, (*PLACEMENT_KEYS, "namelist") if name == "ice" else PLACEMENT_KEYS)
+            if "grid" in table:
+                table["grid"] = as_declared(table["grid"], *GRID_TYPES.values())
+            model = keyword(table.get("model", "ice"), BUILT_IN[name])
+            if isinstance(model, str) and model in BUILT_IN[name]:
+                declared = find_model(name, model, Path()).settings_class
+                table = (as_declared(table, declared) if declared else table) | {"model": model}
+            tables[name] = table
+    return tables
+
+
 @dataclass(frozen=True)
 class _Reader:
+    """Goes on after a faulty table, so that one message has the faults of all."""
+
     tables: dict[str, Any]
     folder: Path
     overridden_keys: tuple[str, ...]
+    faults: list[str] = field(default_factory=list)
 
     def case(self, file: Path) -> Case:
-        for key in self.tables.keys() - _TOP_LEVEL:
-            hint = suggestion(key, _TOP_LEVEL) or f" A case has {', '.join(_TOP_LEVEL)}."
+        self._require_known_tables()
+        roles = [role for role in _ROLES if role in self.tables]
+        components: dict[str, ComponentCase] = {}
+        for role in roles:
+            with self._noting(), self._table(role) as table:
+                components[role] = self._component(role, table, components.get("ice"))
+        with self._noting():
+            run = self._run(roles)
+            schedule = parse_sequence(run.sequence or "", roles, run.step)
+        with self._noting(), self._table("report") as table:
+            report = self._located(ReportTable(**table), "report")
+        with self._noting():
+            streams = self._streams()
+        with self._noting():
+            initial_ice = self._initial_ice()
+        with self._noting(), self._table("straits") as table:
+            straits = table
+        if self.faults:
+            raise InputError(
+                f"{len(self.faults)} tables have faults.\n  " * (len(self.faults) > 1) + "\n  ".join(self.faults)
+            )
+        title = str(self.tables.get("title", file.stem)).encode("utf-8", "surrogateescape").decode("utf-8", "replace")
+        return Case(file, title, run, schedule, components, streams, report, initial_ice, straits)
+
+    def _require_known_tables(self) -> None:
+        for key in (key for key in self.tables if key not in _TOP_LEVEL):
+            hint = _other_table(key) or suggestion(key, _TOP_LEVEL) or f" A case has {', '.join(_TOP_LEVEL)}."
             raise InputError(f"Unknown table or key '{key}'.{hint}")
         if "ice" not in self.tables:
-            raise InputError("The table [ice] is missing.")
-        components: dict[str, ComponentCase] = {}
-        for role in (role for role in _ROLES if role in self.tables):
-            with self._table(role) as table:
-                components[role] = self._component(role, table, components.get("ice"))
+            raise InputError("The table [ice] is missing. `seaice new box FILE` writes a case to start from.")
+
+    def _run(self, roles: list[str]) -> RunTable:
         with self._table("run") as table:
-            table.setdefault("sequence", default_sequence(components))
+            table.setdefault("sequence", default_sequence(roles))
             run = RunTable(**table)
-            sequence = _WEIGHT_FILE.sub(self._with_located_weights, run.sequence or "")
-            run = run.model_copy(update={"sequence": sequence})
-        with self._table("report") as table:
-            report = self._located(ReportTable(**table), "report")
-        schedule = parse_sequence(sequence, components, run.step)
-        title = str(self.tables.get("title", file.stem))
-        streams, initial_ice = self._streams(), self._initial_ice()
-        with self._table("straits") as straits:
-            return Case(file, title, run, schedule, components, streams, report, initial_ice, straits)
+            return run.model_copy(update={"sequence": _WEIGHT_FILE.sub(self._with_located_weights, run.sequence or "")})
+
+    @contextmanager
+    def _noting(self) -> Iterator[None]:
+        try:
+            yield
+        except InputError as error:
+            self.faults.append(str(error))
 
     @contextmanager
     def _table(self, *keys: str) -> Iterator[dict[str, Any]]:
@@ -132,7 +181,8 @@ class _Reader:
         try:
             yield dict(table)
         except InputError as error:
-            raise InputError(f"[{'.'.join(keys)}] {error}") from None
+            strays = "".join(_other_table(key) for key in table if f"Unknown setting '{key}'" in str(error))
+            raise InputError(f"[{'.'.join(keys)}] {error}{strays}") from None
 
     def _component(self, role: str, table: dict[str, Any], ice: ComponentCase | None) -> ComponentCase:
         own = {key: table.pop(key) for key in PLACEMENT_KEYS if key in table}
@@ -144,17 +194,28 @@ class _Reader:
         placement = Placement(**own)
         model = find_model(role, placement.model, self._base(f"{role}.model"))
         notices = self._take_namelists(table) if role == "ice" and "namelist" in table else ()
-        settings = self._located(model.settings(table, {} if ice is None else _plain(ice.settings)), role)
+        settings = self._located(model.settings(table, {} if role == "ice" else self._of_ice(ice)), role)
         if grid is not None:
             return ComponentCase(model, self._grid(grid, f"{role}.grid"), placement, settings, notices)
-        if ice is None:
+        if role == "ice":
             raise InputError("The setting 'grid' is required.")
-        if role == "ocean" and model.has_own_grid:
+        if ice is None or (role == "ocean" and model.has_own_grid):  # a case without its ice is refused later
             return ComponentCase(model, OceanGrid(), placement, settings)
         forcing = getattr(settings, "file", None) if role == "atmosphere" else None
         if isinstance(forcing, Path) and not isinstance(ice.grid, CartesianGrid) and has_grid(forcing):
             return ComponentCase(model, forcing, placement, settings)
         return ComponentCase(model, ice.grid, placement, settings)
+
+    def _of_ice(self, ice: ComponentCase | None) -> dict[str, Any]:
+        """The ice's settings. If its table is faulty, its open sides alone, which other tables may need."""
+        if ice is not None:
+            return _plain(ice.settings)
+        table = self.tables["ice"]
+        return (
+            {"open_boundaries": table["open_boundaries"]}
+            if isinstance(table, dict) and "open_boundaries" in table
+            else {}
+        )
 
     def _take_namelists(self, table: dict[str, Any]) -> tuple[str, ...]:
         """Put in the place of `namelist` the parameters that its files set and the case does not."""
@@ -170,7 +231,8 @@ class _Reader:
 
     def _initial_ice(self) -> InitialIce | None:
         with self._table("initial_ice") as table:
-            if table and self.tables["ice"].get("initial_ice", "none") != "none":
+            ice = self.tables["ice"]
+            if table and isinstance(ice, dict) and ice.get("initial_ice", "none") != "none":
                 raise InputError('This table and ice.initial_ice exclude each other. Set ice.initial_ice = "none".')
             return self._located(InitialIce(**table), "initial_ice") if table else None
 
@@ -199,7 +261,7 @@ class _Reader:
         streams = {}
         for name in tables:
             with self._table("history", name) as table:
-                if is_frequency(name):
+                if is_frequency(name.lower()):
                     table.setdefault("frequency", name)
                 streams[name] = StreamTable(**table)
         return streams
@@ -225,6 +287,12 @@ class _Reader:
     def _base(self, key: str) -> Path:
         typed = any(f"{key}.".startswith(f"{overridden_key}.") for overridden_key in self.overridden_keys)
         return Path.cwd() if typed else self.folder
+
+
+def _other_table(key: str) -> str:
+    """For a key under the wrong heading, or above the first."""
+    homes = [name for name, cls in (_TABLES | {"ice": Parameters}).items() if key in cls.model_fields]
+    return f" '{key}' is a setting of [{homes[0]}]." if homes else ""
 
 
 def _plain(value: Any) -> Any:

@@ -1,6 +1,5 @@
 """Case files as plain tables: finding one, reading it, and changing its values."""
 
-import re
 import tomllib
 from collections.abc import Iterable, Mapping
 from copy import deepcopy
@@ -9,7 +8,6 @@ from pathlib import Path
 from typing import Any
 
 from ice_component.errors import InputError, suggestion
-from ice_component.io.text import read_text
 
 _CASES = Path(__file__).parent / "cases"
 
@@ -32,19 +30,6 @@ def find_case(name: str | PathLike[str]) -> Path:
     return path
 
 
-def read_tables(path: Path) -> dict[str, Any]:
-    text = read_text(path)
-    try:
-        return tomllib.loads(text)
-    except RecursionError:
-        raise InputError(f"{path} is not valid TOML: it nests too deeply.") from None
-    except tomllib.TOMLDecodeError as error:
-        place = re.search(r"at line (\d+)", str(error))
-        line = text.split("\n")[int(place[1]) - 1].strip()[:200] if place else ""
-        shown = f" The line reads: {line}" if line else ""
-        raise InputError(f"{path} is not valid TOML: {error}.{shown}") from None
-
-
 def parse_assignments(assignments: Iterable[str]) -> dict[str, Any]:
     """Read KEY=VALUE pairs. A value is TOML, or else text that needs no quotes."""
     values = {}
@@ -54,7 +39,7 @@ def parse_assignments(assignments: Iterable[str]) -> dict[str, Any]:
             raise InputError(f"Cannot read --set {assignment}. Write KEY=VALUE, as in ice.categories=3.")
         try:
             values[key] = tomllib.loads(f"value = {text}")["value"]
-        except tomllib.TOMLDecodeError:
+        except (ValueError, RecursionError):
             values[key] = text
     return values
 

@@ -13,7 +13,7 @@ from typing import Annotated, Any
 import typer
 
 from coupler_adapters.harness.case import Case, load_case
-from coupler_adapters.harness.case_file import builtin_cases, find_case, parse_assignments, read_tables
+from coupler_adapters.harness.case_file import builtin_cases, find_case, parse_assignments
 from coupler_adapters.harness.compare import compare
 from coupler_adapters.harness.history import VERSION
 from coupler_adapters.harness.launch import Job
@@ -21,6 +21,7 @@ from coupler_adapters.harness.paths import locate
 from coupler_adapters.harness.runner import plan_steps, run_case
 from coupler_adapters.harness.simulation import Simulation
 from coupler_adapters.harness.stopping import Stopped
+from coupler_adapters.harness.toml_text import read_toml
 from ice_component.errors import InputError, SeaIceError
 from ice_component.grid.grid import Grid
 from ice_component.io.text import read_text
@@ -135,13 +136,13 @@ def _file(restart: Path | None) -> Path | None:
 def cases() -> None:
     """List the built-in cases."""
     for name, file in builtin_cases().items():
-        print(f"{name:12}{read_tables(file)['title']}")
+        print(f"{name:12}{read_toml(file)['title']}")
 
 
 @app.command()
 def new(case: CaseName, file: Annotated[Path, typer.Argument(metavar="FILE", help="The file to write.")]) -> None:
     """Write a built-in case out, commented, to edit."""
-    text = read_text(find_case(case))
+    text = read_text(find_case(case), any_code_page=True)
     try:
         file.parent.mkdir(parents=True, exist_ok=True)
         with file.open("x", encoding="utf-8") as copy:

@@ -37,7 +37,10 @@ def compare(first: str | PathLike[str], second: str | PathLike[str]) -> Comparis
     _compare_files(files[0], files[1], files[0].name, result)
     if all(path.is_dir() for path in paths):
         runs = [RunFolder(path) for path in paths]
-        summaries = [_read_summary(run) for run in runs]
+        try:
+            summaries = [run.read_summary() for run in runs]
+        except InputError as error:
+            raise InputError(f"{error} Name the two restart files to compare those.") from None
         _compare_history(runs, summaries, result)
         a, b = (dict(_leaves({key: summary.get(key) for key in _RESULTS})) for summary in summaries)
         for name in dict.fromkeys([*a, *b]):
@@ -46,13 +49,6 @@ def compare(first: str | PathLike[str], second: str | PathLike[str]) -> Comparis
                 values = "" if isinstance(a.get(name), list) else f": {a.get(name)} against {b.get(name)}"
                 result.differences.append(f"summary.json: {name} differs{values}")
     return result
-
-
-def _read_summary(run: RunFolder) -> dict[str, Any]:
-    try:
-        return json.loads(run.summary.read_bytes())
-    except (OSError, ValueError):
-        raise InputError(f"{run.summary} is missing or damaged. Name the two restart files to compare those.") from None
 
 
 def _leaves(tree: dict[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:

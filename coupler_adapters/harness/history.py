@@ -13,6 +13,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from coupler_adapters.harness.member import Member, Members, leader
+from coupler_adapters.harness.spelling import keyword
 from coupler_adapters.harness.tables import DEFAULT_VARIABLES, StreamTable
 from ice_component import IceComponent
 from ice_component.coupling.clock import Clock
@@ -190,6 +191,7 @@ def _choose(patterns: tuple[str, ...], members: Members) -> dict[str, dict[str, 
         if owner and owner not in members:
             raise InputError(f"{pattern}: the case has no component '{owner}'.{suggestion(owner, members)}")
         offered = list(_offered(members, owner))
+        wanted = keyword(wanted, (variable.name for _, variable in offered))
         matches: dict[str, str] = {}
         for role, variable in offered:
             if fnmatchcase(variable.name, wanted) and matches.setdefault(variable.name, role) == role:

@@ -47,6 +47,11 @@ class Model:
     def has_own_grid(self) -> bool:
         return hasattr(self.cls, "own_grid")
 
+    @property
+    def settings_class(self) -> type[Settings] | None:
+        declared = self._declared_settings()
+        return declared and declared[1]
+
     def settings(self, values: Mapping[str, Any], of_ice: Mapping[str, Any]) -> Settings | dict[str, Any]:
         """Check a table's keys against the class's `Settings`, or else against its constructor's arguments."""
         declared = self._declared_settings()

@@ -9,11 +9,13 @@ from pathlib import Path
 from typing import Any
 
 from coupler_adapters.harness.case import Case
+from coupler_adapters.harness.summary import FORMAT_VERSION
 from ice_component.errors import InputError
 from ice_component.io.atomic import PARTIAL, replacing
 
 _HEADER = "# Every value that this run used. Written by seaice; copy it before you edit it."
 _DEFAULT_PARENT = Path("output")
+_SUMMARY_PARTS = {"title", "version", "run", "system", "components", "series", "timings"}
 
 
 @dataclass(frozen=True)
@@ -67,11 +69,24 @@ class RunFolder:
         except OSError as error:
             raise InputError(f"Cannot write into {self.path}: {error.strerror}.") from None
         with replacing(self.case) as partial:
-            partial.write_text(f"{_HEADER}\n{case.to_toml()}", encoding="utf-8")
+            partial.write_text(f"{_HEADER}\n{case.to_toml()}", encoding="utf-8", errors="surrogateescape")
 
     def write_summary(self, summary: dict[str, Any]) -> None:
         with replacing(self.summary) as partial:
             partial.write_text(json.dumps(summary, indent=1) + "\n", encoding="utf-8")
+
+    def read_summary(self) -> dict[str, Any]:
+        if not self.summary.is_file():
+            raise InputError(f"{self.path} is not the folder of a run: it has no {self.summary.name}.")
+        try:
+            summary = json.loads(self.summary.read_bytes())
+        except (OSError, ValueError, RecursionError) as error:
+            raise InputError(f"Cannot read {self.summary}: {error}.") from None
+        if isinstance(summary, dict) and (written := summary.get("format", FORMAT_VERSION)) != FORMAT_VERSION:
+            raise InputError(f"{self.summary} has format {written}, but this version reads format {FORMAT_VERSION}.")
+        if not isinstance(summary, dict) or not summary.keys() >= _SUMMARY_PARTS:
+            raise InputError(f"{self.summary} is not the summary of a run.")
+        return summary
 
     def keep_restart(self, label: str) -> None:
         with suppress(OSError):  # the write explains it
@@ -90,6 +105,7 @@ class RunFolder:
 def default_folder(case: Case, overwrite: bool) -> RunFolder:
     """Claim output/NAME or, if that is taken, output/NAME-2 and so on."""
     name = case.file.resolve().parent.name if case.file.stem == "case" else case.file.stem
+    name = name if name.strip(". ") else "case"  # the stem of "...toml" would lead out of output/
     for number in count(1):
         path = _DEFAULT_PARENT / (name if number == 1 else f"{name}-{number}")
         try:

@@ -15,7 +15,7 @@ MAX_ACTIONS = 1_000_000  # in one coupling step
 
 _NUMBER = r"\d{1,12}(?:\.\d{0,12})?|\.\d{1,12}"
 _LOOP = re.compile(rf"@\s*(\*|{_NUMBER})(?:\s*:\s*(\*|{_NUMBER}))?")
-_CONNECTOR = re.compile(r"(\w+)\s*->\s*(\w+)\s*(?::(.*))?")
+_CONNECTOR = re.compile(r"(\w+)\s*(?:[-\u2013\u2014]>|\u2192)\s*(\w+)\s*(?::(.*))?")
 
 
 class Advance(NamedTuple):

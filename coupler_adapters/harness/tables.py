@@ -1,6 +1,5 @@
 """The tables of a case file that belong to the harness. Each model declares its own settings."""
 
-import datetime
 import re
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self
@@ -9,8 +8,9 @@ from pydantic import AfterValidator, BeforeValidator, model_validator
 
 from coupler_adapters.harness.file_grid import FileGrid
 from coupler_adapters.harness.region_grid import RegionGrid
+from coupler_adapters.harness.spelling import iso_date, keyword
 from coupler_adapters.standins.formula import is_formula, require_readable
-from ice_component.coupling.clock import Clock, parse_date
+from ice_component.coupling.clock import CALENDARS, Clock, parse_date
 from ice_component.grid.grid import Grid
 from ice_component.io.history_windows import Frequency
 from ice_component.settings import Settings, setting
@@ -21,11 +21,6 @@ DEFAULT_VARIABLES = (
     *("sidmasssi", "sidmassevapsubl", "sidmassridge", "sidmassres"),
 )
 _RANGE = re.compile(r"\s*(\d{1,7})\s*(?:-\s*(\d{1,7})\s*)?")
-
-
-def _as_text(value: Any) -> Any:
-    """TOML reads a date without quotes as a date."""
-    return value.isoformat().removesuffix("+00:00") if isinstance(value, datetime.date) else value
 
 
 def _as_list(value: Any) -> Any:
@@ -47,14 +42,15 @@ def _distinct_ranks(ranks: tuple[int, ...]) -> tuple[int, ...]:
     return tuple(sorted(ranks))
 
 
-Date = Annotated[str, BeforeValidator(_as_text)]
-HowOften = Annotated[str, AfterValidator(lambda text: Frequency(text).text)]
+Date = Annotated[str, BeforeValidator(iso_date)]
+Calendar = Annotated[str, BeforeValidator(lambda word: keyword(word, CALENDARS))]
+HowOften = Annotated[str, AfterValidator(lambda text: Frequency(text.strip().lower()).text)]
 RankList = Annotated[tuple[int, ...], BeforeValidator(_as_ranks), AfterValidator(_distinct_ranks)]
 
 
 class RunTable(Settings):
     start: Date = setting("2001-01-01", "", "Date of the cold start; keep it when you continue from a restart")
-    calendar: str = setting("noleap", "", "Any CF calendar")
+    calendar: Calendar = setting("noleap", "", "Any CF calendar")
     days: float | None = setting(None, "d", "Length of this run, from the start or the restart", ge=0, le=1e8)
     end: Date | None = setting(None, "", "Date beyond which no run goes, whatever its days")
     step: float | None = setting(None, "s", "Coupling step, for a sequence whose outer loop is @*", ge=1e-3, le=1e9)

@@ -8,7 +8,8 @@ from matplotlib.axes import Axes
 from coupler_adapters.harness.report.charts import chart, inline
 from coupler_adapters.harness.report.markup import MODEL, OBSERVED, REGIONS, key, note, plain, tile
 from coupler_adapters.harness.report.observations import NSIDC, Observations
-from coupler_adapters.harness.report.run import MONTHS, Run
+from coupler_adapters.harness.report.run import Run
+from coupler_adapters.harness.spelling import MONTHS
 from ice_component.arrays import Floats
 
 _EARLIER, _QUOTED = "#a9c8e4", "#16202b"

@@ -1,23 +1,16 @@
 """What a run folder says about its run."""
 
-import json
 from datetime import timedelta
 from pathlib import Path
-from typing import Any
 
 import cftime
 import numpy as np
 
+from coupler_adapters.harness.run_folder import RunFolder
+from coupler_adapters.harness.spelling import MONTHS
 from ice_component.arrays import Floats
 from ice_component.coupling.clock import parse_date
-from ice_component.errors import InputError
 
-_FORMAT = 1
-_PARTS = {"title", "version", "run", "system", "components", "series", "timings"}
-MONTHS = (
-    *("January", "February", "March", "April", "May", "June"),
-    *("July", "August", "September", "October", "November", "December"),
-)
 SIGNS = {"north": 1, "south": -1}
 
 
@@ -26,7 +19,7 @@ class Run:
 
     def __init__(self, folder: Path) -> None:
         self.folder = folder
-        self.summary = _read_summary(folder / "summary.json")
+        self.summary = RunFolder(folder).read_summary()
         facts = self.summary["run"]
         self.start = parse_date(facts["start"], facts["calendar"])
         self.days = float(facts["days"])
@@ -74,17 +67,3 @@ class Run:
 
 def _day(date: cftime.datetime) -> str:
     return f"{date.day} {MONTHS[date.month - 1]} {date.year}"
-
-
-def _read_summary(path: Path) -> dict[str, Any]:
-    if not path.is_file():
-        raise InputError(f"{path.parent} is not the folder of a run: it has no summary.json.")
-    try:
-        summary = json.loads(path.read_bytes())
-    except (OSError, ValueError) as error:
-        raise InputError(f"Cannot read {path}: {error}.") from None
-    if isinstance(summary, dict) and summary.get("format", _FORMAT) != _FORMAT:
-        raise InputError(f"{path} has format {summary['format']}, but this version reads format {_FORMAT}.")
-    if not isinstance(summary, dict) or not summary.keys() >= _PARTS:
-        raise InputError(f"{path} is not the summary of a run.")
-    return summary
