@@ -87,16 +87,10 @@ class Member:
         return (self.exports if name in self.exports else self.imports)[name].data
 
     def restart_section(self) -> Section:
-        identity = {"model": type(self.model).__name__}
-        if isinstance(self.model, Component):
-            own = self.model._restart_section()
-            return Section(own.arrays, own.domain, {**identity, **own.identity}, own.optional)
-        arrays = self.model.restart_arrays() if hasattr(self.model, "restart_arrays") else {}
-        return Section(arrays, self.domain, identity)
+        return model_section(self.model, self.domain)
 
     def resume(self) -> None:
-        if isinstance(self.model, Component):
-            self.model._resume()
+        resume_model(self.model)
 
     def _own_profile(self) -> Profile:
         if len(self.domain.blocks) != len(self.ranks) or self.domain.grid.shape != self.grid.shape:
@@ -122,6 +116,21 @@ Members = Mapping[str, Member]
 def leader(members: Members) -> Member:
     """The ice; in an executable that runs only a partner of the ice, that partner."""
     return next(iter(members.values()))
+
+
+def model_section(model: Any, domain: Domain) -> Section:
+    """What a restart holds of any model, besides its imports and exports."""
+    identity = {"model": type(model).__name__}
+    if isinstance(model, Component):
+        own = model._restart_section()
+        return Section(own.arrays, own.domain, {**identity, **own.identity}, own.optional)
+    return Section(model.restart_arrays() if hasattr(model, "restart_arrays") else {}, domain, identity)
+
+
+def resume_model(model: Any) -> None:
+    """Call this once that section has been filled."""
+    if isinstance(model, Component):
+        model._resume()
 
 
 def _specs(state: State) -> dict[str, FieldSpec]:

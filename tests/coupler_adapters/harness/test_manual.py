@@ -25,10 +25,9 @@ def test_the_example_of_the_component_runs(capsys):
 
 def test_the_examples_of_the_page_on_cases_run(tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
-    component, script = examples("python")
+    (script,) = examples("python")
     Path("box.toml").write_text(examples("toml")[0], encoding="utf-8")
-    Path("my_ocean.py").write_text(component, encoding="utf-8")
-    assert "ready to run" in succeed("check", "box.toml", "--set", 'ocean={model="my_ocean.py:Ocean", salinity=30}')
+    assert "ready to run" in succeed("check", "box.toml")
     exec(script, {})
     assert float(capsys.readouterr().out.split()[0]) > 0.01
     assert Path("output/box/restart.nc").is_file()
