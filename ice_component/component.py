@@ -24,6 +24,7 @@ from ice_component.diagnostics.pile_ups import PileUpWatch, describe_traps
 from ice_component.diagnostics.simip import Outputs
 from ice_component.diagnostics.variable import Variable
 from ice_component.errors import InputError, ModelError, PhaseError
+from ice_component.footprint import require_room_on
 from ice_component.grid.domain import Domain
 from ice_component.grid.grid import Grid
 from ice_component.grid.sphere import signed_area, unit_vectors
@@ -56,6 +57,7 @@ class IceComponent(Component):
         self.parameters = Parameters() if parameters is None else parameters
         if not isinstance(self.parameters, Parameters):
             raise InputError(f"Expected Parameters, not {type(parameters).__name__}.")
+        require_room_on(self.domain, self.parameters)
         _require_usable(grid)
         self._model = IceModel(self.domain, self.parameters)
         self._model.columns.forcing["Sa_cloud"][:] = DEFAULT_CLOUD  # for the first albedos

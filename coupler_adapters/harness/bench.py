@@ -14,6 +14,7 @@ from ice_component.coupling.bulk import AIR_DENSITY
 from ice_component.diagnostics.books import OCEAN_EXPORTS
 from ice_component.dynamics import planes
 from ice_component.errors import InputError
+from ice_component.grid.grid import checked_shape
 
 STEP = 3600  # s
 _SALINITY = 34.0
@@ -49,6 +50,7 @@ class Benchmark:
     def __init__(self, size: int, comm: Any = None, parameters: Parameters = PARAMETERS) -> None:
         if size < 8:
             raise InputError(f"The benchmark needs at least 8 cells a side, not {size}.")
+        checked_shape(size, size, is_plane=True)
         sea = np.pad(np.ones((size - 4, size - 4), bool), 2)
         self.ice = ice = IceComponent(Grid.cartesian(size, size, 16e3, 16e3, 90.0, mask=sea), parameters, comm=comm)
         freezing = ZERO_CELSIUS - parameters.liquidus_slope * _SALINITY

@@ -6,13 +6,16 @@ from pathlib import Path
 
 from coupler_adapters.harness.case import Case
 from coupler_adapters.harness.file_grid import FileGrid, at_its_word, grid_for
+from coupler_adapters.harness.region_grid import RegionGrid
 from coupler_adapters.harness.sequence import Transfer
-from coupler_adapters.harness.tables import OceanGrid
+from coupler_adapters.harness.tables import CartesianGrid, LonLatGrid, OceanGrid
 from coupler_adapters.regrid.weight_file import cell_counts
 from ice_component.errors import InputError, suggestion
-from ice_component.grid.grid import Grid
+from ice_component.footprint import require_room
+from ice_component.grid.grid import MAX_CELLS, Grid
 from ice_component.io.grids import FoundGrid
 from ice_component.io.restart import RestartFile
+from ice_component.parameters import Parameters
 
 
 def build_grids(case: Case, given: Mapping[str, Grid]) -> tuple[dict[str, Grid], dict[str, list[str]]]:
@@ -36,9 +39,24 @@ def build_grids(case: Case, given: Mapping[str, Grid]) -> tuple[dict[str, Grid],
                     built[source] = _ocean_grid(case) if isinstance(source, OceanGrid) else source.build()
             except InputError as error:
                 raise InputError(f"[{role}] grid: {error}") from None
+        if sides := getattr(component.settings, "open_boundaries", ()):
+            notes.setdefault(role, []).append(f"Open sides: {', '.join(sides)}.")
         grid = given.get(role) or built[source]
         grids[role] = next((known for known in grids.values() if known.fingerprint == grid.fingerprint), grid)
     return grids, notes
+
+
+def require_room_for_ice(case: Case, ranks: int) -> None:
+    """Before a grid of a known size is made, which may take minutes. The ice checks its own share again."""
+    ice = case.components.get("ice")
+    if ice is None or not isinstance(ice.grid, CartesianGrid | LonLatGrid | RegionGrid):
+        return
+    cells = max(ice.grid.nx, 0) * ice.grid.ny
+    if isinstance(ice.settings, Parameters) and 0 < cells <= MAX_CELLS:  # the grid refuses any other
+        try:
+            require_room(cells / len(ice.placement.ranks or range(ranks)), ice.settings)
+        except InputError as error:
+            raise InputError(f"[ice] {error}") from None
 
 
 def grids_of_restart(case: Case, grids: Mapping[str, Grid], restart: RestartFile) -> dict[str, Grid]:

@@ -10,7 +10,7 @@ from coupler_adapters.standins.bathymetry import read_sea_floor
 from ice_component.arrays import Floats, Mask
 from ice_component.constants import EARTH_RADIUS
 from ice_component.errors import InputError
-from ice_component.grid.grid import MAX_CELLS, Grid
+from ice_component.grid.grid import MAX_CELLS, Grid, checked_shape
 from ice_component.grid.sphere import east_and_north, unit_vectors
 from ice_component.settings import Settings, setting
 
@@ -26,10 +26,19 @@ class RegionGrid(Settings):
     resolution: float = setting(..., "m", "Side of a cell in the middle", ge=50)
     bathymetry: Path | None = setting(None, "", "Map of the sea floor that gives the coast; without one all is sea")
 
+    @property
+    def nx(self) -> int:
+        return round(self.width / self.resolution)
+
+    @property
+    def ny(self) -> int:
+        return round(self.height / self.resolution)
+
     def build(self) -> Grid:
-        nx, ny = round(self.width / self.resolution), round(self.height / self.resolution)
+        nx, ny = self.nx, self.ny
         if min(nx, ny) < 1 or nx * ny > MAX_CELLS:
             raise InputError(f"That makes {nx} x {ny} cells. Give width, height and resolution in metres.")
+        checked_shape(nx, ny)
         x, y = ((np.arange(cells + 1) - cells / 2) * self.resolution for cells in (nx, ny))
         corners = (
             np.stack([edges[:-1, :-1], edges[:-1, 1:], edges[1:, 1:], edges[1:, :-1]], axis=-1)

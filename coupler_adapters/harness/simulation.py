@@ -9,7 +9,7 @@ from time import perf_counter
 from typing import Any
 
 from coupler_adapters.harness.case import Case
-from coupler_adapters.harness.case_grids import build_grids, grids_of_restart
+from coupler_adapters.harness.case_grids import build_grids, grids_of_restart, require_room_for_ice
 from coupler_adapters.harness.checkpoint import elapsed_at, read_checkpoint, write_checkpoint
 from coupler_adapters.harness.connection import Connection
 from coupler_adapters.harness.history import Stream, set_straits
@@ -57,6 +57,9 @@ class Simulation:
         self._seconds: dict[str, float] = defaultdict(float)
         self._system: System
         self._given_grids = dict(grids or {})
+        if "ice" not in self._given_grids:
+            with self._world.failing_together():
+                require_room_for_ice(case, self._world.size)
         self._make_members()
 
     def _make_members(self) -> None:
