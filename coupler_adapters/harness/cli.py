@@ -24,6 +24,7 @@ from coupler_adapters.harness.stopping import Stopped
 from coupler_adapters.harness.toml_text import read_toml
 from ice_component.errors import InputError, SeaIceError
 from ice_component.grid.grid import Grid
+from ice_component.io.grids import MaskChoice
 from ice_component.io.text import read_text
 
 _MOST_DIFFERENCES = 40  # lines that compare prints
@@ -125,7 +126,11 @@ def yac(
 
 
 def _load(case: str, assignments: list[str] | None, days: float | None) -> Case:
-    return load_case(case, parse_assignments(assignments or []) | ({} if days is None else {"run.days": days}))
+    return load_case(case, _overrides(assignments, days))
+
+
+def _overrides(assignments: list[str] | None, days: float | None) -> dict[str, Any]:
+    return parse_assignments(assignments or []) | ({} if days is None else {"run.days": days})
 
 
 def _file(restart: Path | None) -> Path | None:
@@ -153,21 +158,36 @@ def new(case: CaseName, file: Annotated[Path, typer.Argument(metavar="FILE", hel
 
 
 @app.command()
-def check(context: typer.Context, case: CaseName, assignments: Assignments = None) -> None:
+def check(
+    context: typer.Context, case: CaseName, assignments: Assignments = None, days: Days = None, restart: Restart = None
+) -> None:
     """Validate a case, its files and its connections, without running."""
     context.obj.join()
-    overrides = parse_assignments(assignments or [])
+    overrides = _overrides(assignments, days)
     loaded = load_case(case, overrides)
     placed = [role for role, own in loaded.components.items() if own.placement.ranks or own.placement.layout]
     if placed and context.obj.comm is None:
         print("Checking on one rank. To check ranks and layout too, run this under mpiexec.")
         loaded = load_case(case, overrides | {f"{role}.{key}": None for role in placed for key in ("ranks", "layout")})
     simulation = Simulation(loaded, context.obj.comm)
-    simulation.init()
+    simulation.init(_file(restart))
     steps, summary = plan_steps(simulation), simulation.summary()
     if context.obj.rank == 0:
         print(_outline(summary))
         print(f"{case} is ready to run: {steps} steps of {simulation.clock.step:g} s from {simulation.clock.time}.")
+
+
+@app.command()
+def inspect(
+    file: Annotated[str, typer.Argument(metavar="FILE", help="A grid, forcing, case, namelist or restart.")],
+    as_json: Annotated[bool, typer.Option("--json", help="Print the facts as JSON.")] = False,
+    mask: MaskFile = None,
+) -> None:
+    """Show how a file is understood."""
+    from coupler_adapters.harness.inspection import inspect_file
+
+    facts, lines = inspect_file(file, MaskChoice(**_mask_keywords(mask)))
+    print(json.dumps(facts, indent=1) if as_json else "\n".join(lines))
 
 
 @app.command()

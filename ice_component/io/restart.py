@@ -95,6 +95,14 @@ class RestartFile:
             raise self.refusal(f"it holds nothing for '{section}'")
         return vars(self._groups[section])
 
+    @property
+    def sections(self) -> list[str]:
+        return list(self._groups)
+
+    def grid_shape(self, section: str) -> tuple[int, int] | None:
+        sizes = self._groups[section].dimensions if section in self._groups else {}
+        return (len(sizes["y"]), len(sizes["x"])) if "y" in sizes else None
+
     def grid_fingerprint(self, section: str) -> str | None:
         return self.identity(section).get(_GRID) if section in self._groups else None
 

@@ -1,0 +1,63 @@
+"""`seaice inspect`, and what `seaice check` finds before a run."""
+
+import json
+from pathlib import Path
+
+from support.command import refusal, succeed
+from support.grid_files import Cap, write
+
+from coupler_adapters.harness import load_case
+
+FROZEN = Path(__file__).parents[2] / "data/restart_v1"
+
+
+def facts(*words):
+    return json.loads(succeed("inspect", *words, "--json"))
+
+
+def test_a_grid(tmp_path):
+    cap = Cap("F")
+    path = write(tmp_path / "mesh", cap.nemo(halo=1))
+    expected = {"layout": "NEMO", "nx": 48, "ny": 16, "periodic_x": True, "periodic_y": False, "fold": "F"}
+    assert facts(path)["grid"].items() >= (expected | {"sea_cells": cap.sea(*cap.indices()).sum()}).items()
+    assert "48 x 16 cells, periodic in x, F-pivot fold" in succeed("inspect", path)
+
+
+def test_a_raw_grid_with_and_without_its_mask(tmp_path):
+    cap, grid, kmt = Cap("F"), tmp_path / "horizontal", tmp_path / "levels"
+    cap.pop().astype(">f8").tofile(grid)
+    cap.sea(*cap.indices()).astype(">i4").tofile(kmt)
+    assert "Nothing tells land from sea" in succeed("inspect", grid)
+    assert facts(grid, "--mask", kmt)["grid"]["sea_cells"] == cap.sea(*cap.indices()).sum()
+    assert "If it is the kmt of one" in refusal("inspect", kmt)
+
+
+def test_a_case_is_shown_as_one(tmp_path):
+    (tmp_path / "shown").write_text(succeed("inspect", "svalbard"), encoding="utf-16")
+    assert load_case(tmp_path / "shown").to_toml() == load_case("svalbard").to_toml()
+    assert facts(tmp_path / "shown")["case"]["ice"]["subcycles"] == 120
+
+
+def test_a_namelist(tmp_path):
+    path = tmp_path / "namelist_ice_cfg"
+    path.write_text("&namicerun jpl = 3, nlay_i = 2, ln_icectl = T /")
+    assert facts(path)["parameters"] == {"categories": 3, "ice_layers": 2}
+    assert succeed("inspect", path).endswith("no effect: ln_icectl.\n[ice]\ncategories = 3\n")
+
+
+def test_a_restart(tmp_path):
+    shown = facts(FROZEN)
+    assert (shown["kind"], shown["time"], shown["history"]) == ("restart", "2001-01-31T06:00:00", ["monthly"])
+    assert shown["components"]["ice"].items() >= {"categories": 3, "nx": 5, "ny": 4}.items()
+
+
+def test_weights(tmp_path):
+    grid = write(tmp_path / "mesh_mask.nc", Cap("F").nemo())
+    succeed("weights", grid, grid, tmp_path / "w.nc", "--method", "nearest_stod")
+    assert "weights (nearest_stod) from 768 to 768 cells" in succeed("inspect", tmp_path / "w.nc")
+
+
+def test_check_tries_the_restart_and_the_days(toy_case):
+    succeed("run", toy_case, "--out", "first")
+    assert "4 steps of 21600 s from 2001-01-03" in succeed("check", toy_case, "--restart", "first", "--days", 1)
+    assert "on another grid" in refusal("check", toy_case, "--restart", "first", "--set", "ice.grid.nx=9")
