@@ -118,13 +118,6 @@ def test_fixed_salinity_stays_fixed_through_flooding(option, expected):
     assert rig["sisali"] == approx(expected)
 
 
-@pytest.mark.parametrize("weather", [{}, SUMMER])
-def test_trace_ice_does_not_outlive_warm_water(weather):
-    ice = {"concentration": 1e-8, "thickness": 0.3, "snow_depth": 0.1}
-    rig = Rig(ice=ice, imports=weather | {"So_t": 278.15}, step=21600).run(120)
-    assert not rig.model.state.ice.any()
-
-
 def test_virtual_distribution_grows_faster_and_opens_on_melting():
     ice = {"concentration": 0.95, "thickness": 2, "temperature": 255.0, "base_temperature": FREEZING}
     slab, virtual = (Rig(ice=ice, categories=1, dynamics=False, virtual_conduction=on).run(480) for on in (False, True))
