@@ -33,9 +33,17 @@ def assembled(cells: Cells, sea: Sea | None) -> FoundGrid:
         grid = _plane(cells, sea)
     else:
         grid = _with_seams(_with_sizes(_on_sphere(cells, sea, notes), cells, notes), cells, notes)
+    if grid.topology.periodic_x and not grid.topology.fold and _is_open_at_the_top(grid):
+        notes.append("No fold was found, so a wall runs through the sea along the last row. Was a row cut off?")
     return FoundGrid(
         grid, cells.storage, cells.layout, tuple(notes), sea, bool(cells.mask_files), cells.corners is None
     )
+
+
+def _is_open_at_the_top(grid: Grid) -> bool:
+    """Whether the last row crosses the polar sea, as a fold does, and is no parallel."""
+    top = grid.lat[-1][grid.mask[-1]]
+    return bool(top.size and top.max() > 85 and np.ptp(top) > 5)
 
 
 def _about_storage(storage: Storage) -> list[str]:
@@ -97,13 +105,18 @@ def _with_sizes(grid: Grid, cells: Cells, notes: list[str]) -> Grid:
         return grid
     dx, dy = cells.sizes
     usable = (dx > 0) & (dy > 0) & np.isfinite(dx * dy)
+    own_ratio, ratio = (
+        np.log(a[usable & grid.mask] / b[usable & grid.mask]) for a, b in ((dx, dy), (grid.dx, grid.dy))
+    )
+    if np.abs(own_ratio + ratio).sum() < 0.5 * np.abs(own_ratio - ratio).sum():  # the file's axes were exchanged
+        dx, dy = dy, dx
     if (lacking := grid.mask & ~usable).any():
         notes.append(
             f"The file's cell sizes are lacking in {lacking.sum()} sea cells, which take theirs from the corners."
         )
     own = replace(grid, dx=np.where(usable, dx, grid.dx), dy=np.where(usable, dy, grid.dy), has_own_sizes=True)
-    ratio = own.area[grid.counted].sum() / grid.area[grid.counted].sum()
-    notes.append(f"The cell sizes are the file's own. The sea has {ratio:.4f} times the area within its corners.")
+    share = own.area[grid.counted].sum() / grid.area[grid.counted].sum()
+    notes.append(f"The cell sizes are the file's own. The sea has {share:.4f} times the area within its corners.")
     return own
 
 

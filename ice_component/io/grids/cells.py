@@ -61,12 +61,26 @@ def floats(values: Any) -> Floats:
     return np.ma.filled(np.ma.asarray(values, np.float64), np.nan)
 
 
-def plane(variable: Any) -> Floats:
-    """The last two dimensions of a variable, at its first time and level."""
-    if variable.ndim < 2 or 0 in variable.shape:
+def extents(variable: Any) -> dict[str, int]:
+    """The two dimensions of a map, with their lengths: the last two, but for a single time that follows them."""
+    sizes = list(zip(variable.dimensions, variable.shape, strict=True))
+    while len(sizes) > 2 and sizes[-1][1] == 1 and sizes[-3][1] > 1:
+        sizes.pop()
+    if len(found := dict(sizes[-2:])) < 2 or 0 in variable.shape:
         raise InputError(f"{variable.name} has the shape {variable.shape}, but must be a map, (y, x).")
-    checked_shape(variable.shape[-1], variable.shape[-2])
-    return floats(variable[(0,) * (variable.ndim - 2)])
+    return found
+
+
+def storage_of(variable: Any) -> Storage:
+    return Storage.whole(*zip(*extents(variable).items(), strict=True))
+
+
+def plane(variable: Any) -> Floats:
+    """A map, at its first time and level."""
+    sizes = extents(variable)
+    ny, nx = sizes.values()
+    checked_shape(nx, ny)
+    return floats(variable[tuple(slice(None) if name in sizes else 0 for name in variable.dimensions)])
 
 
 def degrees(variable: Any, whole: bool = False, radians: bool = False, like: Any = None) -> Floats:
@@ -85,6 +99,6 @@ def degrees(variable: Any, whole: bool = False, radians: bool = False, like: Any
 
 
 def same_shape(*variables: Any) -> None:
-    if len({variable.shape[-2:] for variable in variables}) > 1:
+    if len({tuple(extents(variable).values()) for variable in variables}) > 1:
         listed = ", ".join(f"{variable.name} {variable.shape}" for variable in variables)
         raise InputError(f"the shapes of {listed} differ.")

@@ -9,20 +9,23 @@ import numpy as np
 
 from ice_component.errors import InputError
 from ice_component.io.grids import projected, rectilinear
-from ice_component.io.grids.cells import Cells, Pair, attribute, degrees, is_numeric, named
-from ice_component.io.grids.points import around_each, corners_from_north_east, without_blanks
+from ice_component.io.grids.cells import Cells, Pair, attribute, degrees, extents, is_numeric, named
+from ice_component.io.grids.points import around_each, corners_from_one, without_blanks
 from ice_component.io.grids.storage import Storage
 
 _AXES = {  # standard name: its units, and the names that it goes by
-    "longitude": (r"deg(ree)?s?[-_ ]?(e|east|w|west)", r"(nav_|geo|x|t|g)?lon(g|gitude)?s?(_?2d|_rho|_?t|_\d+)?|x_t"),
-    "latitude": (r"deg(ree)?s?[-_ ]?(n|north|south)", r"(nav_|geo|x|t|g)?lat(itude)?s?(_?2d|_rho|_?t|_\d+)?|y_t"),
+    "longitude": (r"deg(ree)?s?[-_ ]?(e|east|w|west)", r"(nav_|geo|[xtgp])?lon(g|gitude)?s?(_?2d|_rho|_?t|_\d+)?|x_t"),
+    "latitude": (r"deg(ree)?s?[-_ ]?(n|north|south)", r"(nav_|geo|[xtgp])?lat(itude)?s?(_?2d|_rho|_?t|_\d+)?|y_t"),
 }
-# Of MOM6, xESMF, FMS and MOM5: either all the nodes, or the north-east corner of each cell.
-_NODES = (("geolon_c", "geolat_c"), ("lon_b", "lat_b"), ("lonb", "latb"), ("x_c", "y_c"))
+# Of MOM6, xESMF, FMS, MOM5, MITgcm and HYCOM: either all the nodes, or one corner of each cell.
+_NODES = (
+    *(("geolon_c", "geolat_c"), ("lon_b", "lat_b"), ("lonb", "latb")),
+    *(("x_c", "y_c"), ("xg", "yg"), ("qlon", "qlat")),
+)
 # Four corners a cell, in files that lost or never had the attribute `bounds`.
 _BOUNDS = ("{}_bnds", "{}_bounds", "bounds_{}", "vertices_{}", "{}_vertices")
 # Points that are no centres, for all their units.
-_STAGGERED = re.compile(r"(geo)?(lon|lat)_?([bcuv]|psi|bnds|bounds)|[suv](long?|lat)|[xy](_[cen]|q|u_.*)|.*_[fuv]")
+_STAGGERED = re.compile(r"(geo)?(lon|lat)_?([bcuv]|psi|bnds|bounds)|[qsuv](long?|lat)|[xy](_[cen]|[gq]|u_.*)|.*_[fuv]")
 
 
 def read(dataset: netCDF4.Dataset, variable: str | None = None) -> Cells:
@@ -111,7 +114,7 @@ def _curvilinear(dataset: netCDF4.Dataset, lon: Any, lat: Any) -> Cells:
     x, y = without_blanks(degrees(lon), degrees(lat))
     if x.size > 1 and (x == x.flat[0]).all() and (y == y.flat[0]).all():
         raise InputError(f"all its cells lie at one place, latitude {y.flat[0]:g} and longitude {x.flat[0]:g}.")
-    corners, dimensions = _corners(dataset, lon, lat), lon.dimensions[-2:]
+    corners, dimensions = _corners(dataset, lon, lat), tuple(extents(lon))
     if corners is None:
         for lons, lats, (along_y, along_x) in ((x, y, dimensions), (x.T, y.T, dimensions[::-1])):
             if (lons == lons[0]).all() and (lats[:, 0] == lats.T).all():
@@ -121,7 +124,7 @@ def _curvilinear(dataset: netCDF4.Dataset, lon: Any, lat: Any) -> Cells:
 
 
 def _corners(dataset: netCDF4.Dataset, lon: Any, lat: Any) -> Pair | None:
-    ny, nx = lon.shape[-2:]
+    ny, nx = extents(lon).values()
     bounds = bounds_of(dataset, lon), bounds_of(dataset, lat)
     if None in bounds:
         bounds = _unattached_bounds(dataset, lon, "lon", "xv"), _unattached_bounds(dataset, lat, "lat", "yv")
@@ -132,7 +135,7 @@ def _corners(dataset: netCDF4.Dataset, lon: Any, lat: Any) -> Pair | None:
         if x is not None and y is not None and x.shape == y.shape == (ny + 1, nx + 1):
             return around_each(degrees(x)), around_each(degrees(y))
         if x is not None and y is not None and x.shape == y.shape == (ny, nx):
-            return corners_from_north_east(degrees(x), degrees(y))
+            return corners_from_one((degrees(x), degrees(y)), (degrees(lon), degrees(lat)))
     return None
 
 

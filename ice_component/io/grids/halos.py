@@ -7,7 +7,7 @@ import numpy as np
 from ice_component.arrays import Floats, Integers
 from ice_component.grid.sphere import unit_vectors
 from ice_component.io.grids.cells import Cells, Pair
-from ice_component.io.grids.points import closes, distance, faces_itself, mirror_sum, mostly
+from ice_component.io.grids.points import closes, distance, facing_shift, mirror_sum, mostly
 from ice_component.io.grids.storage import Storage
 
 _WIDEST = 5  # cells of halo on one side
@@ -61,7 +61,8 @@ def _fold(centres: Floats) -> tuple[int, int] | None:
         if beyond and (total := mirror_sum(centres[last], centres[last + 1])) is not None and total % 2 == 1:
             return beyond, _least((total + 1) // 2, count)
     blank = int(np.isnan(centres[-1, :, 0]).all())
-    return (blank, 0) if len(centres) > 2 and faces_itself(centres[: len(centres) - blank]) else None
+    shift = facing_shift(centres[: len(centres) - blank]) if len(centres) > 2 else None
+    return None if shift is None else (blank, _least(shift, count))
 
 
 def _least(shift: int, count: int) -> int:

@@ -17,6 +17,8 @@ def read(dataset: netCDF4.Dataset, path: Path) -> Cells | None:
     x, y = named(dataset, "x"), named(dataset, "y")
     if x is None or y is None or x.ndim != 2:
         return None
+    if x.dimensions == ("nxp", "nyp"):
+        raise InputError("it is a supergrid whose axes were exchanged. MOM6 has x(nyp, nxp): use its own file.")
     rows, columns = x.shape
     dx, dy, area = (named(dataset, name) for name in ("dx", "dy", "area"))
     has_sizes = dx is not None and dy is not None and (dx.shape, dy.shape) == ((rows, columns - 1), (rows - 1, columns))

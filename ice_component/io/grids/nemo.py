@@ -8,9 +8,8 @@ import numpy as np
 from ice_component.arrays import Floats
 from ice_component.constants import EARTH_ROTATION
 from ice_component.errors import InputError
-from ice_component.io.grids.cells import Cells, Pair, Seams, degrees, named, plane, same_shape
-from ice_component.io.grids.points import corners_from_north_east, without_blanks
-from ice_component.io.grids.storage import Storage
+from ice_component.io.grids.cells import Cells, Pair, Seams, degrees, named, plane, same_shape, storage_of
+from ice_component.io.grids.points import corners_from_one, without_blanks
 
 
 def read(dataset: netCDF4.Dataset, path: Path) -> Cells | None:
@@ -22,15 +21,17 @@ def read(dataset: netCDF4.Dataset, path: Path) -> Cells | None:
     same_shape(*(variable for variable in (lon, lat, *corner, *size) if variable is not None))
     sizes = None if None in size else (plane(size[0]), plane(size[1]))
     x, seams = plane(lon), _seams(dataset)
-    storage = Storage.whole(lon.dimensions[-2:], x.shape)
+    storage = storage_of(lon)
     masks = path.name.replace("mesh_hgr", "mask"), path.name.replace("coordinates", "bathy_meter")
     if sizes is not None and _counts_lengths(x, plane(lat), sizes):
         latitude = _latitude_of_plane(dataset, sizes)
         note = f"glamt and gphit are lengths: this is a plane, at the {latitude:.2f}° of its mean Coriolis parameter."
         position = np.zeros(x.shape), np.full(x.shape, latitude)
         return Cells("NEMO", storage, *position, None, sizes, seams, is_plane=True, mask_files=masks, notes=(note,))
-    corners = None if None in corner else corners_from_north_east(*without_blanks(*map(degrees, corner)))
-    return Cells("NEMO", storage, *without_blanks(degrees(lon), degrees(lat)), corners, sizes, seams, mask_files=masks)
+    centres, corners = without_blanks(degrees(lon), degrees(lat)), None
+    if None not in corner:
+        corners = corners_from_one(without_blanks(*map(degrees, corner)), centres)
+    return Cells("NEMO", storage, *centres, corners, sizes, seams, mask_files=masks)
 
 
 def _require_whole(dataset: netCDF4.Dataset) -> None:

@@ -6,7 +6,8 @@ Points are unit vectors, (y, x, 3), with NaN where they are unknown. Nodes are t
 import numpy as np
 
 from ice_component.arrays import Array, Floats, Mask
-from ice_component.grid.sphere import unit_vectors
+from ice_component.errors import InputError
+from ice_component.grid.sphere import dot, unit_vectors
 from ice_component.io.grids.cells import Pair
 
 _DECIMALS = 7  # of a degree, a centimetre: the last bits of a sine vary by machine, and a restart checks the grid
@@ -60,6 +61,16 @@ def faces_itself(centres: Floats) -> bool:
     return mostly((gap < 1.5 * step) & (distance(below, top[::-1]) > step + 0.5 * gap), gap + step)
 
 
+def facing_shift(centres: Floats) -> int | None:
+    """By how many columns to turn a grid back, so that its last row faces itself."""
+    top, size = centres[-1], centres.shape[1]
+    beyond = 2 * top - centres[-2]
+    some = np.flatnonzero(np.isfinite(beyond[:, 0]))[:: max(size // 16, 1)]
+    sums = [(i + np.nan_to_num(distance(top, beyond[i]), nan=np.inf).argmin()) % size for i in some]
+    shifts = 0, (int(np.bincount(sums, minlength=1).argmax()) + 1) // 2
+    return next((shift for shift in shifts if faces_itself(np.roll(centres, -shift, axis=1))), None)
+
+
 def mirror_sum(row: Floats, other: Floats) -> int | None:
     """The number c such that the point i of one row is the point c - i of the other, if there is one."""
     size, step = len(row), distance(row, np.roll(row, 1, axis=0))
@@ -88,12 +99,22 @@ def corners_amid(lon: Floats, lat: Floats) -> Pair:
     return around_each(nodes[0]), around_each(nodes[1])
 
 
-def corners_from_north_east(lon: Floats, lat: Floats) -> Pair:
-    """NEMO, POP and CICE store one corner a cell, so the first row and column of nodes are lacking."""
-    points = completed(unit_vectors(lon, lat))
+def corners_from_one(corner: Pair, centres: Pair | None = None) -> Pair:
+    """NEMO, POP and CICE store one corner a cell: the north-east, unless the `centres` show that axes were reversed."""
+    points = unit_vectors(*corner)
+    if min(points.shape[:2]) < 2 or np.isnan(points[..., 0]).all():
+        raise InputError("it needs the positions of at least two rows and two columns of corners.")
+    backward = () if centres is None else _axes_from(unit_vectors(*centres) - points, points)
+    points = completed(np.flip(points, backward))
     wraps = closes(points.swapaxes(0, 1)), closes(points)
-    nodes = in_degrees(_padded(_padded(points, 0, wraps[0]), 1, wraps[1])[:-1, :-1])
+    nodes = in_degrees(np.flip(_padded(_padded(points, 0, wraps[0]), 1, wraps[1])[:-1, :-1], backward))
     return around_each(nodes[0]), around_each(nodes[1])
+
+
+def _axes_from(offsets: Floats, points: Floats) -> tuple[int, ...]:
+    """Those along which the offsets mostly point forward."""
+    along = (dot(offsets, np.gradient(points, axis=axis)) for axis in (0, 1))
+    return tuple(axis for axis, product in enumerate(along) if mostly(product > 0, product))
 
 
 def centres_of(corners: Pair) -> Pair:

@@ -1,6 +1,7 @@
 """The grids of POP and CICE, in NetCDF or raw binary. Their positions are those of each cell's north-east corner."""
 
 import re
+from collections.abc import Callable
 from pathlib import Path
 
 import netCDF4
@@ -9,10 +10,10 @@ import numpy as np
 from ice_component.arrays import Array, Floats
 from ice_component.constants import EARTH_RADIUS
 from ice_component.errors import InputError
-from ice_component.grid.sphere import unit_vectors
+from ice_component.grid.sphere import signed_area, unit_vectors
 from ice_component.io.grids import cf
-from ice_component.io.grids.cells import Cells, Pair, attribute, degrees, named, plane, same_shape
-from ice_component.io.grids.points import centres_of, corners_from_north_east, distance, without_blanks
+from ice_component.io.grids.cells import Cells, Pair, attribute, degrees, named, plane, same_shape, storage_of
+from ice_component.io.grids.points import around_each, centres_of, corners_from_one, distance, mostly, without_blanks
 from ice_component.io.grids.storage import Storage
 
 _AT_U_POINTS = re.compile(r"\bu[- ](grid|point)")
@@ -33,7 +34,7 @@ def read(dataset: netCDF4.Dataset, path: Path) -> Cells | None:
     centres = (
         None if None in centre else (degrees(centre[0], radians=in_radians), degrees(centre[1], radians=in_radians))
     )
-    return _cells(path, corner[0].dimensions[-2:], without_blanks(lon, lat), lengths, centres)
+    return _cells(path, storage_of(corner[0]), without_blanks(lon, lat), lengths, centres)
 
 
 def read_raw(path: Path) -> Cells | None:
@@ -44,7 +45,9 @@ def read_raw(path: Path) -> Cells | None:
             fields = np.memmap(path, kind, "r").reshape(count, -1)
             if nx := _row_length(fields):
                 lat, lon, htn, hte = np.array(fields[:4], np.float64).reshape(4, -1, nx)
-                return _cells(path, ("y", "x"), (np.degrees(lon), np.degrees(lat)), (htn, hte), None)
+                return _cells(
+                    path, Storage.whole(("y", "x"), lat.shape), (np.degrees(lon), np.degrees(lat)), (htn, hte), None
+                )
     return None
 
 
@@ -60,6 +63,8 @@ def read_raw_levels(path: Path, shape: tuple[int, int]) -> Floats:
 
 def _corner_variables(dataset: netCDF4.Dataset) -> tuple[netCDF4.Variable, netCDF4.Variable] | None:
     lon, lat = named(dataset, "ulong", "ulon"), named(dataset, "ulat")
+    if named(dataset, "vlon", "vlong") is not None:  # then the U points are faces, as in HYCOM
+        return None
     if lon is not None and lat is not None:
         return (lon, lat) if min(lon.ndim, lat.ndim) > 1 else None
     pair = cf.find_positions(dataset)
@@ -68,18 +73,31 @@ def _corner_variables(dataset: netCDF4.Dataset) -> tuple[netCDF4.Variable, netCD
     return None
 
 
-def _cells(path: Path, dimensions: tuple[str, ...], corner: Pair, faces: Pair | None, centres: Pair | None) -> Cells:
-    if min(corner[0].shape) < 2 or np.isnan(corner[0] + corner[1]).all():
-        raise InputError("it needs the positions of at least two rows and two columns of corners.")
-    corners = corners_from_north_east(*corner)
+def _cells(path: Path, storage: Storage, corner: Pair, faces: Pair | None, centres: Pair | None) -> Cells:
+    centres = centres and without_blanks(*centres)
+    turn = _back_to_the_model(corner)
+    corners = corners_from_one((turn(corner[0]), turn(corner[1])), centres and (turn(centres[0]), turn(centres[1])))
+    sizes = faces and _sizes(turn(faces[0]), turn(faces[1]), unit_vectors(*corners))
+    corners = turn(corners[0]), turn(corners[1])
     return Cells(
         "POP/CICE",
-        Storage.whole(dimensions, corner[0].shape),
-        *(centres_of(corners) if centres is None else without_blanks(*centres)),
+        storage,
+        *(centres or centres_of(corners)),
         corners,
-        sizes=faces and _sizes(*faces, unit_vectors(*corners)),
+        sizes=sizes and (turn(sizes[0]), turn(sizes[1])),
         mask_files=("kmt".join(path.name.rsplit("grid", 1)), "kmt", "kmt.nc"),
     )
+
+
+def _back_to_the_model(corner: Pair) -> Callable[[Floats], Floats]:
+    """The turn, its own inverse, that makes the grid right-handed with its rows going north."""
+    areas = signed_area(around_each(unit_vectors(*corner)))
+    if not mostly(areas < 0, areas):
+        return np.asarray
+    along_y, along_x = (np.nanmean(np.diff(corner[1], axis=axis)) for axis in (0, 1))
+    if abs(along_x) > abs(along_y):
+        return lambda values: values.swapaxes(0, 1)
+    return lambda values: np.flip(values, int(along_y > 0))
 
 
 def _sizes(north: Floats, east: Floats, corners: Floats) -> Pair:

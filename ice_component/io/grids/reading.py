@@ -19,7 +19,7 @@ from ice_component.io.grids.halos import arranged
 from ice_component.io.grids.literal import read_literally
 from ice_component.io.grids.masks import MaskChoice, declared_sea, find_sea
 from ice_component.io.grids.points import distance
-from ice_component.io.netcdf import is_netcdf, open_dataset
+from ice_component.io.netcdf import is_netcdf, open_dataset, other_format
 
 _SAME_PLACE = 0.05  # of a cell's shorter side
 
@@ -101,7 +101,7 @@ def _blaming(path: Path) -> Iterator[None]:
 
 
 def _cells(path: Path, variable: str | None = None) -> Cells:
-    if path.is_file() and not is_netcdf(path):
+    if path.is_file() and not (is_netcdf(path) or other_format(path)):
         with _blaming(path):
             cells = pop.read_raw(path)
         if cells is None:

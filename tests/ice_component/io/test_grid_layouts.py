@@ -9,7 +9,7 @@ from support.grid_files import EAST, NORTH, Cap, axes, write
 from ice_component import Grid, SeaIceError
 from ice_component.constants import EARTH_RADIUS, EARTH_ROTATION
 from ice_component.grid.sphere import arc, unit_vectors
-from ice_component.io.grids import read_data_grid, same_cells
+from ice_component.io.grids import read_data_grid, read_grid, same_cells
 
 pivots = pytest.mark.parametrize("cap", [Cap("T"), Cap("F")], ids="TF")
 CAP = Cap("F")
@@ -41,6 +41,49 @@ def test_nemo(tmp_path, cap, halo, sizes):
     grid = Grid.from_file(write(tmp_path / "mesh_mask.nc", cap.nemo(halo, sizes)))
     assert_is_cap(grid, cap)
     assert np.array_equal(grid.dx[grid.mask], cap.sizes(*cap.indices())[0][grid.mask]) == sizes
+
+
+def turned(variables, how):
+    """As a tool that reorders dimensions leaves them."""
+    if how == "reversed dimensions":
+        return {name: (" ".join(own.split()[::-1]), values.T) for name, (own, values) in variables.items()}
+    return {name: (own, values[..., ::-1, :]) for name, (own, values) in variables.items()}
+
+
+@pivots
+@pytest.mark.parametrize("how", ["reversed dimensions", "from the top down"])
+@pytest.mark.parametrize("model", ["nemo", "pop"])
+def test_a_model_s_file_that_was_turned(tmp_path, cap, how, model):
+    maps = dict(zip(("ULAT", "ULON", "HTN", "HTE"), cap.pop(), strict=False)) | {"KMT": cap.sea(*cap.indices())}
+    variables = cap.nemo(1) if model == "nemo" else {name: ("y x", values) for name, values in maps.items()}
+    grid, twin = (Grid.from_file(write(tmp_path / "grid.nc", own)) for own in (turned(variables, how), variables))
+    sea = twin.mask
+    assert grid.topology == twin.topology and np.array_equal(grid.mask, sea)
+    assert apart((grid.lon_corners, grid.lat_corners), (twin.lon_corners, twin.lat_corners))[sea].max() < 0.1
+    assert np.array_equal(grid.dx[sea], twin.dx[sea]) and np.array_equal(grid.dy[sea], twin.dy[sea])
+
+
+@pivots
+def test_a_fold_whose_columns_were_rolled(tmp_path, cap):
+    variables = {name: (own, np.roll(values, 7, -1)) for name, (own, values) in cap.nemo().items()}
+    assert_is_cap(Grid.from_file(write(tmp_path / "mesh_mask.nc", variables)), cap)
+
+
+def test_a_fold_that_was_cut_off_is_told_of(tmp_path):
+    variables = {name: (own, values[..., :-2, :]) for name, (own, values) in CAP.nemo().items()}
+    assert "No fold was found" in read_grid(write(tmp_path / "mesh_mask.nc", variables)).notes[-1]
+
+
+@pytest.mark.parametrize("names", [("XG YG", "XC YC"), ("qlon qlat", "plon plat", "ulon ulat", "vlon vlat")])
+def test_the_south_west_corners_of_mitgcm_and_hycom(tmp_path, names):
+    j, i = np.mgrid[1:9, 20:30]
+    variables = {"mask": ("y x", j > 1)}
+    for pair, (down, left) in zip(names, ((0.5, 0.5), (0, 0), (0, 0.5), (0.5, 0)), strict=False):
+        for name, values, units in zip(pair.split(), CAP.position(j - down, i - left), (EAST, NORTH), strict=True):
+            variables[name] = "y x", values, units
+    grid = Grid.from_file(write(tmp_path / "grid.nc", variables))
+    assert apart((grid.lon, grid.lat), CAP.position(j, i)).max() < 0.1
+    assert apart((grid.lon_corners, grid.lat_corners), CAP.corners(j, i))[:-1, :-1].max() < 0.1
 
 
 def test_a_grid_with_its_own_sizes_is_another_grid(tmp_path):
@@ -273,6 +316,8 @@ def test_a_rotated_pole(tmp_path):
         (CAP.nemo() | {"e1t": ("a b", np.ones((2, 2)))}, {}, r"e1t \(2, 2\)"),
         ({"x": ("nyp nxp", np.ones((4, 5))), "y": ("nyp nxp", np.ones((4, 5)))}, {}, r"2 nx \+ 1"),
         ({"x": ("nyp nxp", np.ones((3, 5)), {"units": "meters"}), "y": ("nyp nxp", np.ones((3, 5)))}, {}, "cartesian"),
+        ({"x": ("nxp nyp", np.ones((3, 5))), "y": ("nxp nyp", np.ones((3, 5)))}, {}, "axes were exchanged"),
+        ({name: (own, values[..., :1, :]) for name, (own, values) in CAP.nemo().items()}, {}, "at least two rows"),
         ({"grid_corner_lon": ("n k", np.ones((3, 4)))}, {}, "needs grid_dims"),
         ({"x": ("x", [0, 1]), "y": ("y", [0, 1])}, {"proj4": "+proj=laea +lat_0=90"}, "x has the units ''"),
         ({"x": ("x", [0, 1]), "y": ("y", [0, 1])}, {"grid_mapping_name": "polar_stereographic"}, "lacks the attribute"),
@@ -288,3 +333,31 @@ def test_other_bytes_are_no_raw_grid(tmp_path, content):
     (tmp_path / "grid").write_bytes(content)
     with pytest.raises(SeaIceError, match=r"Cannot read .*grid as NetCDF|holds no grid"):
         Grid.from_file(tmp_path / "grid")
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        (b"PK\x03\x04", "Unpack it"),
+        (b"GRIB", "it is GRIB"),
+        (b"version https://git-lfs", "git lfs pull"),
+        (b"", "empty"),
+    ],
+)
+def test_what_a_download_leaves_instead(tmp_path, content, message):
+    (tmp_path / "grid.nc").write_bytes(content)
+    with pytest.raises(SeaIceError, match=message):
+        Grid.from_file(tmp_path / "grid.nc")
+
+
+def test_a_classic_file_that_is_cut_short(tmp_path):
+    path = tmp_path / "grid.nc"
+    with netCDF4.Dataset(path, "w", format="NETCDF3_CLASSIC") as dataset:
+        for name in ("lon", "lat"):
+            dataset.createDimension(name, 40)
+            dataset.createVariable(name, "f8", name)[:] = np.arange(40)
+        dataset.createVariable("mask", "f8", ("lat", "lon"))[:] = 1
+    assert Grid.from_file(path).mask.all()
+    path.write_bytes(path.read_bytes()[:-1000])
+    with pytest.raises(SeaIceError, match="is cut short"):
+        Grid.from_file(path)
