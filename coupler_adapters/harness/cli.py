@@ -14,6 +14,7 @@ import typer
 
 from coupler_adapters.harness.case import Case, load_case
 from coupler_adapters.harness.case_file import builtin_cases, find_case, parse_assignments
+from coupler_adapters.harness.cautions import cautions
 from coupler_adapters.harness.compare import compare
 from coupler_adapters.harness.history import VERSION
 from coupler_adapters.harness.launch import Job
@@ -174,6 +175,8 @@ def check(
     steps, summary = plan_steps(simulation), simulation.summary()
     if context.obj.rank == 0:
         print(_outline(summary))
+        for caution in cautions(simulation, steps):
+            print(f"Warning: {caution}", file=sys.stderr)
         print(f"{case} is ready to run: {steps} steps of {simulation.clock.step:g} s from {simulation.clock.time}.")
 
 

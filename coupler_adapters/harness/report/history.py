@@ -10,6 +10,7 @@ import numpy as np
 
 from coupler_adapters.harness.report.run import Run
 from ice_component.arrays import Floats, Mask
+from ice_component.grid.grid import Grid
 from ice_component.io.netcdf import open_dataset
 
 
@@ -93,9 +94,23 @@ def _read_mesh(path: Path) -> Mesh:
         lon, lat, area = (_floats(dataset[name]) for name in ("lon", "lat", "areacello"))
         if "lon_bnds" in dataset.variables:
             return Mesh(lon, lat, area, (_floats(dataset["lon_bnds"]), _floats(dataset["lat_bnds"])), False)
-        x, y = (centres[..., None] / 1e3 for centres in np.meshgrid(_floats(dataset["x"]), _floats(dataset["y"])))
+        return Mesh(lon, lat, area, _corners_on_plane(_floats(dataset["x"]), _floats(dataset["y"])), True)
+
+
+def mesh_of(grid: Grid) -> Mesh:
+    """That which a history file of this grid would give."""
+    area = np.where(grid.counted, grid.area, np.nan)
+    if grid.lon_corners is not None and grid.lat_corners is not None:
+        return Mesh(grid.lon, grid.lat, area, (grid.lon_corners, grid.lat_corners), False)
+    x, y = (sides.cumsum() - sides / 2 for sides in (grid.dx[0], grid.dy[:, 0]))
+    return Mesh(grid.lon, grid.lat, area, _corners_on_plane(x, y), True)
+
+
+def _corners_on_plane(along_x: Floats, along_y: Floats) -> tuple[Floats, Floats]:
+    """In km, from the centres in m."""
+    x, y = (centres[..., None] / 1e3 for centres in np.meshgrid(along_x, along_y))
     half_width, half_height = x[0, 0], y[0, 0]
-    return Mesh(lon, lat, area, (x + half_width * [-1, 1, 1, -1], y + half_height * [-1, -1, 1, 1]), True)
+    return x + half_width * [-1, 1, 1, -1], y + half_height * [-1, -1, 1, 1]
 
 
 def _floats(variable: Any) -> Floats:

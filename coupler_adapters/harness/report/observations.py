@@ -18,6 +18,13 @@ EDGE = 0.15  # the concentration that bounds the extent
 NSIDC = {"north": {3: 15.5, 9: 6.6}, "south": {9: 18.5, 2: 3.1}}
 
 
+def concentration_in(file: ForcingFile) -> str:
+    name = file.find("siconc", "sea_ice_area_fraction")
+    if name is None or file.record_shape(name) != file.grid.shape:
+        raise InputError(f"{file.path} has no siconc or sea_ice_area_fraction shaped (time, y, x).")
+    return name
+
+
 class Observations:
     """The file that the case names, which must cover the run's last year. `extent` is in 1e6 km², at `days`."""
 
@@ -25,9 +32,7 @@ class Observations:
         self._run = run
         self.days = np.linspace(run.since, run.days, 147)
         with ForcingFile(locate(run.summary["observations"], run.folder)) as file:
-            name = file.find("siconc", "sea_ice_area_fraction")
-            if name is None or file.record_shape(name) != file.grid.shape:
-                raise InputError(f"{file.path} has no siconc or sea_ice_area_fraction shaped (time, y, x).")
+            name = concentration_in(file)
             self.grid, self._path, self._name, self._timeline = file.grid, file.path, name, file.timeline(name)
             self.credit = file.attribute("source") or file.path.name
             self.extent = dict(zip(SIGNS, self._extents(file, mesh), strict=True))

@@ -14,13 +14,14 @@ from matplotlib.figure import Figure
 from matplotlib.path import Path as Outline
 
 from coupler_adapters.harness.report.charts import chart, inline
-from coupler_adapters.harness.report.history import History, Mesh, Window
+from coupler_adapters.harness.report.history import History, Mesh, Window, mesh_of
 from coupler_adapters.harness.report.markup import MODEL, OBSERVED, key, note, plain, table
 from coupler_adapters.harness.report.mass import PROCESSES
 from coupler_adapters.harness.report.run import Run
 from coupler_adapters.harness.tables import PolynyaTable
 from ice_component.arrays import Array, Floats, Mask
 from ice_component.constants import DAY, EARTH_RADIUS
+from ice_component.grid.grid import Grid
 
 _MEGATONNE = 1e9  # kg
 _DRIFT, _LAND, _INK = "sidmassdyn", "#aeaa9f", "#16202b"
@@ -42,6 +43,10 @@ def polynya_sections(run: Run, history: History) -> Iterator[tuple[str, str]]:
         yield "Polynya", note(f"The outline of {place.table.name} holds no sea cell.")
     else:
         yield "Polynya", _section(run, place, windows)
+
+
+def holds_sea(table: PolynyaTable, grid: Grid) -> bool:
+    return bool(_Place(mesh_of(grid), table).cells.any())
 
 
 class _Place:

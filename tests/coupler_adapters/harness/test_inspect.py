@@ -3,7 +3,7 @@
 import json
 from pathlib import Path
 
-from support.command import refusal, succeed
+from support.command import refusal, seaice, succeed
 from support.grid_files import Cap, write
 
 from coupler_adapters.harness import load_case
@@ -61,3 +61,23 @@ def test_check_tries_the_restart_and_the_days(toy_case):
     succeed("run", toy_case, "--out", "first")
     assert "4 steps of 21600 s from 2001-01-03" in succeed("check", toy_case, "--restart", "first", "--days", 1)
     assert "on another grid" in refusal("check", toy_case, "--restart", "first", "--set", "ice.grid.nx=9")
+
+
+@pytest.mark.parametrize(
+    ("assignment", "warning"),
+    [
+        ("report.observations=builtin:ice_observed.nc", None),
+        ("report.observations=builtin:grid_t63.nc", "The observations will not be shown"),
+        ("report.polynya={name='Here', outline=[[0, 60], [170, 60], [90, 89]]}", None),
+        ("report.polynya={name='Here', outline=[[0, -60], [170, -60], [90, -89]]}", "Here holds no sea cell"),
+    ],
+)
+def test_check_warns_of_what_the_report_could_not_show(toy_case, assignment, warning):
+    result = seaice("check", toy_case, "--set", "report.enabled=true", "--set", assignment)
+    assert result.returncode == 0 and (warning in result.stderr if warning else not result.stderr)
+
+
+def test_check_warns_of_kilometres_for_metres():
+    small = ("--set", "ice.grid.nx=4", "--set", "ice.grid.ny=4")
+    assert not seaice("check", "box", *small).stderr
+    assert "narrowest cell is 2 m wide" in seaice("check", "box", *small, "--set", "ice.grid.dx=2").stderr
