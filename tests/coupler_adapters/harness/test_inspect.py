@@ -3,6 +3,7 @@
 import json
 from pathlib import Path
 
+import pytest
 from support.command import refusal, seaice, succeed
 from support.grid_files import Cap, write
 
