@@ -28,7 +28,7 @@ from coupler_adapters.harness.tables import (
     StreamTable,
 )
 from coupler_adapters.harness.toml_text import read_toml
-from coupler_adapters.standins.forcing_site import has_grid
+from coupler_adapters.standins.air_sources import own_grid
 from ice_component.errors import InputError, suggestion
 from ice_component.io.history_windows import is_frequency
 from ice_component.io.namelist import translate
@@ -201,8 +201,7 @@ class _Reader:
             raise InputError("The setting 'grid' is required.")
         if ice is None or (role == "ocean" and model.has_own_grid):  # a case without its ice is refused later
             return ComponentCase(model, OceanGrid(), placement, settings)
-        forcing = getattr(settings, "file", None) if role == "atmosphere" else None
-        if isinstance(forcing, Path) and not isinstance(ice.grid, CartesianGrid) and has_grid(forcing):
+        if role == "atmosphere" and not isinstance(ice.grid, CartesianGrid) and (forcing := own_grid(settings)):
             return ComponentCase(model, forcing, placement, settings)
         return ComponentCase(model, ice.grid, placement, settings)
 
@@ -277,7 +276,7 @@ class _Reader:
         if not isinstance(value, Path):
             return value
         try:
-            return locate(value, self._base(key))
+            return locate(value, self._base(key), or_pattern=key in ("atmosphere.file", "ocean.file"))
         except InputError as error:
             raise InputError(f"{key.partition('.')[2]}: {error}") from None
 

@@ -19,7 +19,7 @@ from coupler_adapters.harness.compare import compare
 from coupler_adapters.harness.history import VERSION
 from coupler_adapters.harness.launch import Job
 from coupler_adapters.harness.paths import locate
-from coupler_adapters.harness.runner import plan_steps, run_case
+from coupler_adapters.harness.runner import plan_steps, read_all_forcing, run_case
 from coupler_adapters.harness.simulation import Simulation
 from coupler_adapters.harness.stopping import Stopped
 from coupler_adapters.harness.toml_text import read_toml
@@ -173,6 +173,7 @@ def check(
     simulation = Simulation(loaded, context.obj.comm)
     simulation.init(_file(restart))
     steps, summary = plan_steps(simulation), simulation.summary()
+    read_all_forcing(simulation, steps)
     if context.obj.rank == 0:
         print(_outline(summary))
         for caution in cautions(simulation, steps):

@@ -11,6 +11,7 @@ import numpy as np
 from coupler_adapters.regrid import weights
 from coupler_adapters.regrid.matrix import Method
 from coupler_adapters.standins.forcing import ForcingFile
+from coupler_adapters.standins.forcing_names import recognise
 from ice_component.arrays import Floats, Mask
 from ice_component.errors import InputError
 from ice_component.grid.grid import Grid
@@ -48,9 +49,9 @@ class ObservedIce:
 
     def _find(self, wanted: Mapping[str, str | None]) -> dict[str, str]:
         file = self._file
-        found = {name: own or file.find(*_VARIABLES[name][0]) for name, own in wanted.items()}
+        found = {name: own or self._search(name) for name, own in wanted.items()}
         if "concentration" not in found:  # it still weights the thickness
-            found["concentration"] = file.find(*_VARIABLES["concentration"][0])
+            found["concentration"] = self._search("concentration")
         elif found["concentration"] is None:
             raise InputError(
                 f"{file.path} has no siconc or sea_ice_area_fraction. Set concentration to a variable or a number."
@@ -65,6 +66,12 @@ class ObservedIce:
         if not any(found.values()):
             raise InputError(f"{file.path} has nothing that the other settings leave to it. Remove `file`.")
         return {name: own for name, own in found.items() if own}
+
+    def _search(self, name: str) -> str | None:
+        if (found := self._file.find(*_VARIABLES[name][0])) or name != "concentration":
+            return found
+        match = recognise("ice_concentration", self._file.fields.values(), name)
+        return match.header.name if match else None
 
     def _is_per_sea_area(self, variable: str) -> bool:
         return variable != "sithick" and bool(_PER_SEA_AREA.search(self._file.attribute("cell_methods", variable)))
@@ -92,9 +99,9 @@ class ObservedIce:
 
     def _record(self, name: str, record: int) -> Floats:
         file, variable, (_, units, largest), source = self._file, self._names[name], _VARIABLES[name], self._source
-        if (shape := file.record_shape(variable)) != source.shape:
+        if (shape := file.record_shape(variable))[-2:] != source.shape or file.levels(variable):
             raise InputError(f"{file.path}: a record of {variable} has shape {shape}, not (y, x) = {source.shape}.")
-        values = np.where(source.mask, file.read(variable, units, record), np.nan)
+        values = np.where(source.mask, file.read(variable, units, record).reshape(source.shape), np.nan)
         if (wrong := (values < -0.01) | (values > largest)).any():
             j, i = np.argwhere(wrong)[0]
             raise InputError(

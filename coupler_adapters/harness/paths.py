@@ -7,6 +7,7 @@ from itertools import islice
 from os import PathLike
 from pathlib import Path
 
+from coupler_adapters.standins.forcing_set import matching
 from ice_component.errors import InputError, suggestion
 
 BUILTIN = "builtin:"
@@ -17,7 +18,7 @@ _DRIVE = re.compile(r"[A-Za-z]:/")
 _BACKSLASHES = str.maketrans({"\\": "/", "\b": "/b", "\t": "/t", "\n": "/n", "\f": "/f", "\r": "/r"})
 
 
-def locate(name: str | PathLike[str], base: Path | None = None) -> Path:
+def locate(name: str | PathLike[str], base: Path | None = None, *, or_pattern: bool = False) -> Path:
     """The existing file that "builtin:NAME", an absolute path or a path relative to `base` stands for.
 
     If no file has the very name, $NAME stands for that variable of the environment, and a backslash for a slash.
@@ -33,12 +34,14 @@ def locate(name: str | PathLike[str], base: Path | None = None) -> Path:
     for spelling in _spellings(text):
         try:
             path = ((base or Path()) / Path(spelling).expanduser()).resolve()
-            if path.exists():
+            if path.exists() or (or_pattern and matching(path)):
                 return path
         except (OSError, RuntimeError, ValueError) as error:
             raise InputError(f"{text!r} cannot be used as a path: {error}.") from None
     if _DRIVE.match(spelling) and os.name != "nt":
         raise InputError(f"{spelling} is on a drive of Windows. Give the file's path on this machine.")
+    if or_pattern and "*" in text:
+        raise InputError(f"No file fits the pattern {path}.")
     raise InputError(f"The file {path} does not exist.{_nearest(path)}")
 
 

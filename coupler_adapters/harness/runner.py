@@ -57,6 +57,13 @@ def plan_steps(simulation: Simulation) -> int:
     return steps
 
 
+def read_all_forcing(simulation: Simulation, steps: int) -> None:
+    """Have each model read all that it needs for so many steps, so that a bad record is found before the run."""
+    for member in (simulation[role] for role in simulation.case.components):
+        if steps and hasattr(member.model, "require_values"):
+            member.model.require_values(member.clock, steps * simulation.clock.step)
+
+
 def _steps_ahead(run: RunTable, clock: Clock) -> int:
     spans = {} if run.days is None else {f"{run.days:g} days": run.days * DAY}
     if run.end is not None:

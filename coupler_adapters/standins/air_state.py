@@ -7,12 +7,10 @@ from typing import NamedTuple
 import numpy as np
 
 from coupler_adapters.standins import air_formulae, sunlight
-from coupler_adapters.standins.air_settings import PARAMETERISED, PREFERRED_NAMES, QUANTITIES, REQUIRED, AirSettings
-from coupler_adapters.standins.forcing import ForcingFile
-from coupler_adapters.standins.forcing_site import Site, open_forcing
-from coupler_adapters.standins.forcing_slab import Slab
-from coupler_adapters.standins.forcing_table import ForcingTable
-from coupler_adapters.standins.forcing_time import Series, Shares, Timeline
+from coupler_adapters.standins.air_data import AirData
+from coupler_adapters.standins.air_settings import MEASURES, QUANTITIES, REQUIRED, AirSettings
+from coupler_adapters.standins.forcing_names import NAMES
+from coupler_adapters.standins.forcing_time import Shares, Timeline
 from coupler_adapters.standins.formula import Formulae, is_formula, middle, spelt
 from ice_component.arrays import Floats
 from ice_component.constants import DAY, ZERO_CELSIUS
@@ -40,17 +38,13 @@ class AirState:
     def __init__(self, settings: AirSettings, domain: Domain) -> None:
         self._settings, self._domain = settings, domain
         self._constants: dict[str, Floats] = {}
-        self._variables: dict[str, str] = {}
-        self._series: dict[str, Series] = {}
         self._rules: dict[str, Rule] = {}  # each after those that it needs
         self._formulae = Formulae(domain, settings.definitions)
-        self._site: Site | None = None
         with domain.ranks.failing_together():
-            self._file = None if settings.file is None else open_forcing(settings.file, settings.cycle)
+            self._data = None if settings.file is None else AirData(settings, domain)
+            self._series = {} if self._data is None else self._data.series
             for name in QUANTITIES:
-                self._find_source(name)
-            if self._file is not None and self._variables:
-                self._open_series(self._file)
+                self._take_from_case(name)
         self._choose_rules()
         known = self._constants.keys() | self._series.keys() | self._rules.keys()
         self.fields = {each.field: name for name, each in QUANTITIES.items() if each.field and name in known}
@@ -70,57 +64,47 @@ class AirState:
 
     def require_dates(self, clock: Clock, seconds: float) -> None:
         """Refuse now a run of this length that would outlast the file."""
-        for elapsed in (clock.elapsed, clock.elapsed + max(seconds - clock.step, 0)):
-            for series in self._series.values():
-                series.timeline.shares(Clock(clock.start, clock.step, clock.calendar, elapsed=elapsed))
+        if self._data is not None:
+            self._data.require_dates(clock, seconds)
+
+    def require_values(self, clock: Clock, seconds: float) -> None:
+        """Refuse now any record that a run of this length would."""
+        if self._data is not None:
+            with self._domain.ranks.failing_together():
+                self._data.require_values(clock, seconds)
 
     def describe(self) -> list[str]:
         """Sentences that say what is data, what is constant and what is parameterised."""
-        sentences = []
-        if self._file is not None and self._series:
-            listed = ", ".join(f"{_words(name)} ({variable})" for name, variable in self._variables.items())
-            repeats = any(series.timeline.cyclic for series in self._series.values())
-            manner = "interpolated in time" + (" and repeated cyclically" if repeats else "")
-            sentences.append(f"Data from {self._file.path.name}, {manner}: {listed}.")
-        if self._site is not None:
-            sentences.append(self._site.describe())
+        sentences = [] if self._data is None else self._data.describe()
         if self._constants:
-            values = (f"{_words(n)} {getattr(self._settings, n):g} {QUANTITIES[n].units}" for n in self._constants)
+            values = (f"{_words(n)} {getattr(self._settings, n):g} {MEASURES[n].units}" for n in self._constants)
             sentences.append(f"Constant: {', '.join(text.removesuffix(' 1') for text in values)}.")
         return sentences + [f"{_words(n).capitalize()} is {rule.text}." for n, rule in self._rules.items() if rule.text]
 
     def close(self) -> None:
-        if self._file is not None:
-            self._file.close()
+        if self._data is not None:
+            self._data.files.close()
 
-    def _find_source(self, name: str) -> None:
-        source, names = getattr(self._settings, name), QUANTITIES[name].names
-        if source is None and self._file is not None:
-            source = self._file.find(*PREFERRED_NAMES.get(name, ())) or self._file.find(*names) or self._file.find(name)
+    def _take_from_case(self, name: str) -> None:
+        source = getattr(self._settings, name)
         if isinstance(source, float):
             self._constants[name] = np.full(self._domain.shape, source)
         elif is_formula(source):
-            field = self._formulae.field(name, source, QUANTITIES[name].limits)
+            field = self._formulae.field(name, source, MEASURES[name].limits)
             self._rules[name] = Rule(lambda clock: field(middle(clock)), ("clock",), f"the formula {spelt(source)}")
-        elif source not in (None, PARAMETERISED):
-            self._variables[name] = source
-        elif name in REQUIRED:
-            where = "There is no `file`" if self._file is None else f"{self._file.path} has no {' or '.join(names)}"
-            raise InputError(f"The atmosphere needs {name}. {where}: set {name} to a constant or a variable's name.")
-
-    def _open_series(self, file: ForcingFile | ForcingTable) -> None:
-        reader: Slab | Site
-        if isinstance(file, ForcingTable) or file.is_site:
-            reader = self._site = Site(file, self._domain)
-        else:
-            reader = Slab(file, self._domain)
-        for name, variable in self._variables.items():
-            load = partial(reader.read, variable, QUANTITIES[name].units, QUANTITIES[name].limits)
-            self._series[name] = Series(file.timeline(variable), load)
+        elif name in REQUIRED and name not in self._series:
+            if self._data is None:
+                raise InputError(f"The atmosphere needs {name}. There is no `file`: set {name} to a constant.")
+            files = self._data.files
+            raise InputError(
+                f"The atmosphere needs {name}. {files.name} has no {NAMES[name].cmip} or {name}, nor another known "
+                f"name for it.{files.listing} Add a file that has it, or set {name} to a variable's name or a constant."
+            )
 
     def _choose_rules(self) -> None:
         given = {"clock", "pressure", *self._constants, *self._series, *self._rules}
-        rules = self._radiation_rules() | self._precipitation_rules(given) | self._wind_rules()
+        rules = self._humidity_rules(given) | self._radiation_rules()
+        rules |= self._precipitation_rules(given) | self._wind_rules()
 
         def require(name: str) -> None:
             if name in rules and name not in given and name not in self._rules:
@@ -131,16 +115,24 @@ class AirState:
         for name in ("specific_humidity", "shortwave", "longwave", "snowfall", "rainfall", "wind_speed"):
             require(name)
 
+    def _humidity_rules(self, given: set[str]) -> dict[str, Rule]:
+        needs, share = ("air_temperature", "pressure"), self._settings.relative_humidity
+        if "vapour_pressure" in given:
+            text = "computed from the dew point, by Tetens's formula over water"
+            rule = Rule(air_formulae.humidity_of_vapour, ("vapour_pressure", "pressure"), text)
+        elif "relative_humidity" in given or isinstance(share, str):
+            text = "computed from the relative humidity, by Tetens's formula over water"
+            rule = Rule(air_formulae.specific_humidity, (*needs, "relative_humidity"), text)
+        else:
+            text = f"parameterised as {100 * share:g} % of saturation over water"
+            rule = Rule(partial(air_formulae.specific_humidity, relative_humidity=share), needs, text)
+        return {"specific_humidity": rule}
+
     def _radiation_rules(self) -> dict[str, Rule]:
-        grid, humidity = self._domain.grid, self._settings.relative_humidity
+        grid = self._domain.grid
         places = unit_vectors(self._domain.local(grid.lon), self._domain.local(grid.lat))
         zenith = np.ascontiguousarray(np.moveaxis(places, -1, 0))
         return {
-            "specific_humidity": Rule(
-                partial(air_formulae.specific_humidity, relative_humidity=humidity),
-                ("air_temperature", "pressure"),
-                f"parameterised as {100 * humidity:g} % of saturation over water",
-            ),
             "vapour_pressure": Rule(air_formulae.vapour_pressure, ("specific_humidity", "pressure")),
             "cloud_fraction": Rule(
                 air_formulae.cloud_fraction,

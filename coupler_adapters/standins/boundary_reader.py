@@ -9,7 +9,7 @@ from coupler_adapters.standins.boundary_archive import find_files, grid_with_dat
 from coupler_adapters.standins.boundary_ice import SNOW, VELOCITIES, amounts, find_sources
 from coupler_adapters.standins.boundary_sampling import Sampling
 from coupler_adapters.standins.boundary_settings import QUANTITIES, DataBoundarySettings
-from coupler_adapters.standins.forcing import ForcingFile
+from coupler_adapters.standins.forcing import ForcingFile, KnownGrids
 from coupler_adapters.standins.sides import along_sides
 from ice_component.arrays import Floats, Mask
 from ice_component.dynamics.boundaries import LEAST_CONCENTRATION
@@ -23,7 +23,8 @@ class BoundaryReader:
     def __init__(self, place: Path, settings: DataBoundarySettings, domain: Domain) -> None:
         self._by_category = settings.boundary_data == "category"
         self.paths = find_files(place, settings.stream, partial(find_sources, settings))
-        with ForcingFile(self.paths[0]) as file:
+        self._grids: KnownGrids = {}
+        with ForcingFile(self.paths[0], grids=self._grids) as file:
             self.sources = find_sources(settings, file)
             if not self.sources.variables:
                 raise InputError(f"{place} has nothing that the other settings leave to it. Remove `file`.")
@@ -43,7 +44,7 @@ class BoundaryReader:
         """(plane, y, x): the `amounts`, then any eastward and northward velocity times the concentration."""
         record, sampling = self._records[index], self._sampling
         values = dict(self.sources.constants)
-        with ForcingFile(record.path) as file:
+        with ForcingFile(record.path, grids=self._grids) as file:
             for name, variable in self.sources.variables.items():
                 if (shape := file.record_shape(variable)) != self._shapes[variable] or shape[-2:] != self._grid.shape:
                     raise InputError(

@@ -42,6 +42,10 @@ class DataAtmosphere(Component):
         """Refuse, before it starts, a run of this length that would outlast the forcing."""
         self._air.require_dates(clock, seconds)
 
+    def require_values(self, clock: Clock, seconds: float) -> None:
+        """Read all the forcing that a run of this length needs, and refuse what the run would."""
+        self._air.require_values(clock, seconds)
+
     def finalize(self, imports: State, exports: State, clock: Clock) -> None:
         super().finalize(imports, exports, clock)
         self._air.close()

@@ -1,34 +1,66 @@
-"""The one reader of forcing, initial states and observations: CF NetCDF, a record and a slab at a time."""
+"""The one reader of forcing, initial states and observations in NetCDF, a record and a slab at a time."""
 
+import math
+import re
+import zlib
+from collections.abc import Hashable, Iterator
+from contextlib import contextmanager
 from dataclasses import replace
-from functools import cache, cached_property
+from functools import cached_property
 from os import PathLike
 from pathlib import Path
 from typing import Any, Self
 
-import cftime
+import netCDF4
 import numpy as np
 
+from coupler_adapters.standins.forcing_axis import find_time
+from coupler_adapters.standins.forcing_calendar import read_stamps
+from coupler_adapters.standins.forcing_header import Attributes, Header, corrected
+from coupler_adapters.standins.forcing_packing import Packing
+from coupler_adapters.standins.forcing_stamps import Stamps
 from coupler_adapters.standins.forcing_time import Timeline
-from ice_component.arrays import Floats
+from ice_component.arrays import Array, Floats
 from ice_component.errors import InputError, suggestion
 from ice_component.grid.decomposition import Block
 from ice_component.grid.grid import Grid
-from ice_component.io.grids import read_data_grid
+from ice_component.io.grids import FoundGrid, read_data_grid
+from ice_component.io.grids.cf import find_positions
 from ice_component.io.netcdf import open_dataset
 
-_FRESH_WATER = "1000 kg m-3"  # turns a depth of precipitation into a mass
-_BOUNDS = ("bounds", "climatology")
+KnownGrids = dict[Hashable, FoundGrid | InputError]  # by the coordinates that they were read from
+_LARGEST_CACHE = 2**28  # bytes of one variable's uncompressed chunks
 
 
 class ForcingFile:
-    """A file of fields shaped ([time,] [level,] y, x). `cycle` repeats a time series as if it were a climatology."""
+    """Gives each variable as ([level,] y, x) on its grid, however it is stored. After `close` it opens again.
 
-    def __init__(self, path: str | PathLike[str], cycle: bool = False) -> None:
+    `cycle` repeats a time series as if it were a climatology. `attributes` replace the file's own, and files that
+    share `grids` read equal grids once.
+    """
+
+    def __init__(
+        self,
+        path: str | PathLike[str],
+        cycle: bool = False,
+        attributes: Attributes | None = None,
+        grids: KnownGrids | None = None,
+    ) -> None:
         self.path = Path(path)
-        self._cycle = cycle
-        self._dataset = open_dataset(path)
-        self._timelines: dict[str | None, Timeline] = {}
+        self._cycle, self._grids = cycle, {} if grids is None else grids
+        self._open: netCDF4.Dataset | None = None
+        self._cached: set[str] = set()
+        self._packings: dict[str, Packing] = {}
+        self._places: dict[tuple[str, ...], FoundGrid | InputError] = {}
+        self._times: dict[tuple[str, ...], tuple[str | None, Header | None]] = {}
+        self._stamps: dict[str, Stamps] = {}
+        self._timelines: dict[Hashable, Timeline] = {}
+        self._corrections = attributes or {}
+        self.headers = {
+            name: Header(self.path, name, corrected(name, vars(each), self._corrections), each.dimensions, each.shape)
+            for name, each in self._dataset.variables.items()
+            if np.issubdtype(each.dtype, np.number)
+        }
 
     def __enter__(self) -> Self:
         return self
@@ -37,136 +69,265 @@ class ForcingFile:
         self.close()
 
     def close(self) -> None:
-        if self._dataset.isopen():
-            self._dataset.close()
+        if self._open is not None:
+            self._open.close()
+        self._open, self._cached = None, set()
+
+    @cached_property
+    def fields(self) -> dict[str, Header]:
+        """The variables that are no coordinates."""
+        keys = ("bounds", "climatology", "edges", "coordinates")
+        serving = {name for each in self.headers.values() for key in keys for name in each.text(key).split()}
+        serving |= {each.name for each in find_positions(self._dataset) or ()}
+        return {
+            name: each
+            for name, each in self.headers.items()
+            if each.dimensions not in ((), (name,)) and name not in serving and " since " not in each.units
+            if not re.search(r"_(bnds|bounds)$", name)
+        }
 
     @cached_property
     def grid(self) -> Grid:
-        return read_data_grid(self.path).grid
+        """That of the first variable that has one."""
+        maps = (self._place(name) for name in self.fields if len(self._record_dimensions(name)) >= 2)
+        found = next((each for each in maps if isinstance(each, FoundGrid)), None)
+        return (found or read_data_grid(self.path)).grid
 
-    @cached_property
-    def is_site(self) -> bool:
-        """Whether the file holds the series of one place, and no maps."""
-        bounds = {getattr(each, key, None) for each in self._dataset.variables.values() for key in _BOUNDS}
-        fields = (name for name, each in self._dataset.variables.items() if name not in bounds and _is_numeric(each))
-        return all(np.prod(self.record_shape(name)) == 1 for name in fields)
-
-    @property
-    def site(self) -> tuple[float, float] | None:
-        """That place's longitude and latitude, if the file states them and it does not drift."""
-        names = self.find("lon", "longitude"), self.find("lat", "latitude")
-        position = [self._dataset[name][...] for name in names if name and self._dataset[name].size == 1]
-        return (position[0].item(), position[1].item()) if len(position) == 2 else None
+    def found_grid(self, variable: str) -> FoundGrid:
+        if isinstance(found := self._place(variable), InputError):
+            raise found
+        return found
 
     def grid_of(self, variable: str) -> Grid:
         """The grid, with land wherever the variable's first record and level has no data."""
-        values = self.read(variable).reshape(-1, *self.grid.shape)[0]
-        return replace(self.grid, mask=self.grid.mask & np.isfinite(values))
+        grid = self.found_grid(variable).grid
+        return replace(grid, mask=grid.mask & np.isfinite(self.read(variable).reshape(-1, *grid.shape)[0]))
+
+    @cached_property
+    def is_site(self) -> bool:
+        """Whether the file holds the series of one place, and no maps. NEMO's columns repeat it in 3 by 3 cells."""
+        sizes = (
+            self._sizes(name)[each]
+            for name in self.fields
+            for each in self._record_dimensions(name)
+            if each != "expver"
+        )
+        return all(size == 1 for size in sizes) or self.site is not None
+
+    @cached_property
+    def site(self) -> tuple[float, float] | None:
+        """That place's longitude and latitude, if the file states them and it does not drift."""
+        names = [each.name for each in find_positions(self._dataset) or ()]
+        names = names or [self.find(name[:3], name) for name in ("longitude", "latitude")]
+        if None in names or self.find("angle"):  # a plane's cells have one position too
+            return None
+        lon, lat = (np.unique(self._values(name, ...)) for name in names)
+        return (lon.item(), lat.item()) if lon.size == lat.size == 1 else None
 
     def find(self, *names: str) -> str | None:
         """The variable that has one of these names, or else has one of them as its standard_name."""
-        variables = self._dataset.variables
         for name in names:
-            if name in variables:
+            if name in self.headers:
                 return name
-        found = [name for name, each in variables.items() if getattr(each, "standard_name", None) in names]
+        found = [name for name, each in self.headers.items() if each.text("standard_name") in names]
         if len(found) > 1:
             raise InputError(f"{self.path}: {' and '.join(found)} could each be {names[-1]}. Name one in the case.")
         return found[0] if found else None
 
-    def read(self, variable: str, units: str | None = None, record: int = 0, block: Block | None = None) -> Floats:
-        """One record, in the given units, with NaN in its gaps. A block selects rows and columns."""
-        index = (*([] if self._time_of(self._variable(variable)) is None else [record]), ..., *(block or ()))
-        return self._values(variable, units, index, f"record {record}")
-
-    def series(self, variable: str, units: str) -> Floats:
-        """All records of a variable at a site."""
-        if np.prod(shape := self.record_shape(variable)) != 1:
-            raise InputError(f"{self.path} is of one site, but a record of {variable} has shape {shape}.")
-        return self._values(variable, units, (...,), "the records").ravel()
-
-    def _values(self, variable: str, units: str | None, index: tuple[Any, ...], part: str) -> Floats:
-        source = self._variable(variable)
-        try:
-            values = np.ma.filled(np.ma.asarray(source[index], np.float64), np.nan)
-        except (OSError, RuntimeError, ValueError, IndexError) as error:
-            raise InputError(f"{self.path}: cannot read {part} of {variable}: {error}.") from None
-        if units is None:
-            return values
-        try:
-            scale, offset = conversion(str(getattr(source, "units", "")), units)
-        except InputError as error:
-            raise InputError(f"{self.path}: {variable} {error}") from None
-        return values * scale + offset
-
-    def record_shape(self, variable: str) -> tuple[int, ...]:
-        source = self._variable(variable)
-        return tuple(source.shape if self._time_of(source) is None else source.shape[1:])
-
-    def timeline(self, variable: str) -> Timeline:
-        """The dates of a variable's records. Variables on one time axis share one timeline."""
-        time = self._time_of(self._variable(variable))
-        key = None if time is None else time.name
-        if key not in self._timelines:
-            dates = [] if time is None else self._dates(time)
-            self._timelines[key] = Timeline(dates, self._cycle or _is_climatology(time), str(self.path))
-        return self._timelines[key]
+    def header(self, variable: str) -> Header:
+        if variable not in self.headers:
+            hint = suggestion(variable, self.headers) or f" It has {', '.join(self.headers)}."
+            raise InputError(f"{self.path} has no variable '{variable}'.{hint}")
+        return self.headers[variable]
 
     def attribute(self, name: str, variable: str | None = None) -> str:
         """An attribute of the file or of a variable, or ""."""
-        return str(getattr(self._dataset if variable is None else self._variable(variable), name, ""))
+        return str(getattr(self._dataset, name, "")) if variable is None else self.header(variable).text(name)
 
-    def _variable(self, name: str) -> Any:
-        variables = self._dataset.variables
-        if name not in variables:
-            hint = suggestion(name, variables) or f" It has {', '.join(variables)}."
-            raise InputError(f"{self.path} has no variable '{name}'.{hint}")
-        return variables[name]
+    def read(self, variable: str, units: str | None = None, record: int = 0, block: Block | None = None) -> Floats:
+        """One record, in the given units, with NaN in its gaps. A block selects rows and columns."""
+        header, time, found = self.header(variable), self._time_of(variable)[0], self._storing(variable)
+        self._keep_chunks(variable, time)
+        if found is None:
+            index = [record if name == time else slice(None) for name in header.dimensions]
+            values = self._values(variable, tuple(index))[(..., *(block or ()))]
+        else:
+            with self._reading(f"record {record} of {variable}"):
+                stored = found.storage.read(self._stored(variable), {time: record} if time else {}, block)
+            values = self.packing(variable).unpack(stored)
+        values = _of_one_version(values, self._levels(variable))
+        scale, offset = (1.0, 0.0) if units is None else header.conversion(units)
+        return values if (scale, offset) == (1.0, 0.0) else values * scale + offset
 
-    def _time_of(self, source: Any) -> Any:
-        """The coordinate of a variable's first dimension, if that is time."""
-        axis = self._dataset.variables.get(source.dimensions[0]) if source.ndim else None
-        labels = {str(getattr(axis, key, "")).lower() for key in ("name", "standard_name", "axis")}
-        return axis if " since " in str(getattr(axis, "units", "")) or labels & {"time", "t"} else None
+    def series(self, variable: str) -> Floats:
+        """All records of a variable at a site, in its own units."""
+        header, time = self.header(variable), self._time_of(variable)[0]
+        values = self._values(variable, ...)
+        values = np.moveaxis(values, header.dimensions.index(time), 0) if time else values[None]
+        values = _of_one_version(values, ["", *self._record_dimensions(variable)])
+        cells = values.reshape(len(values), -1)
+        if not np.array_equal(cells, np.broadcast_to(cells[:, :1], cells.shape), equal_nan=True):
+            raise InputError(f"{self.path} is of one site, but a record of {variable} has shape {values.shape[1:]}.")
+        return cells[:, 0]
 
-    def _dates(self, time: Any) -> list[cftime.datetime]:
-        units, calendar = str(getattr(time, "units", "")), str(getattr(time, "calendar", "standard"))
-        values = np.ma.filled(np.ma.asarray(time[:], np.float64), np.nan)
-        if not values.size or not np.isfinite(values).all():
-            raise InputError(f"{self.path}: the coordinate {time.name} is empty or has missing values.")
+    def all_values(self, variable: str) -> Floats:
+        """Every record, as stored."""
+        return _of_one_version(self._values(variable, ...), list(self.header(variable).dimensions))
+
+    def time_dimension(self, variable: str) -> str | None:
+        return self._time_of(variable)[0]
+
+    def record_shape(self, variable: str) -> tuple[int, ...]:
+        found, sizes = self._storing(variable), self._sizes(variable)
+        levels = tuple(sizes[name] for name in self._levels(variable) if name != "expver")
+        return levels if found is None else (*levels, *found.grid.shape)
+
+    def levels(self, variable: str) -> dict[str, int]:
+        """The dimensions, besides time and the grid's, along which a variable has several values."""
+        sizes = self._sizes(variable)
+        return {name: sizes[name] for name in self._levels(variable) if sizes[name] > 1 and name != "expver"}
+
+    def stamps(self, variable: str) -> Stamps | None:
+        """The dates of a variable's records as the file gives them, if it changes in time."""
+        dimension, time = self._time_of(variable)
+        if time is None:
+            return None
+        if time.name not in self._stamps:
+            count = self._sizes(variable).get(dimension or "", 1)
+            self._stamps[time.name] = read_stamps(
+                self._with_origin(time),
+                self._times_in(time) if time.name in self.headers else np.arange(count),
+                (bounds, self._times_in(bounds)) if (bounds := self.headers.get(time.text("bounds"))) else None,
+                lambda: " ".join([self.attribute("title"), *(each.text("long_name") for each in self.fields.values())]),
+            )
+        return self._stamps[time.name]
+
+    def timeline(self, variable: str) -> Timeline:
+        """The times for which a variable's records stand. Variables on one time axis share one timeline."""
+        stamps = self.stamps(variable)
+        key = stamps, self.header(variable).is_instantaneous
+        if key not in self._timelines:
+            if stamps is None:
+                self._timelines[key] = Timeline([], self._cycle, str(self.path))
+            else:
+                times = stamps.dates.seconds if key[1] else stamps.middles()
+                self._timelines[key] = stamps.timeline(str(self.path), self._cycle, times)
+        return self._timelines[key]
+
+    def packing(self, variable: str) -> Packing:
+        if variable not in self._packings:
+            header, time = self.header(variable), self._time_of(variable)[0]
+            is_map = math.prod(self._stored_shape(variable)) > 100
+            first = tuple(slice(1 if name == time and is_map else None) for name in header.dimensions)
+            stored = self._stored(variable)
+            with self._reading(variable):
+                self._packings[variable] = Packing(header, np.dtype(stored.dtype), lambda: np.asarray(stored[first]))
+        return self._packings[variable]
+
+    @property
+    def _dataset(self) -> netCDF4.Dataset:
+        if self._open is None:
+            self._open = open_dataset(self.path)
+        return self._open
+
+    def _stored(self, variable: str) -> Any:
+        stored = self._dataset.variables[variable]
+        stored.set_auto_maskandscale(False)
+        return stored
+
+    @contextmanager
+    def _reading(self, part: str) -> Iterator[None]:
         try:
-            return list(cftime.num2date(values, units, calendar))
-        except (ValueError, OverflowError) as error:
-            raise InputError(
-                f"{self.path}: cannot read {time.name} in '{units}' and the calendar '{calendar}' as dates: {error}"
-            ) from None
+            yield
+        except InputError:
+            raise
+        except (OSError, RuntimeError, ValueError, IndexError) as error:
+            raise InputError(f"{self.path}: cannot read {part}: {error}.") from None
+
+    def _values(self, variable: str, index: Any) -> Floats:
+        with self._reading(variable):
+            stored = np.asarray(self._stored(variable)[index])
+        return self.packing(variable).unpack(stored)
+
+    def _times_in(self, header: Header) -> Array:
+        """In the precision that they are stored in."""
+        values = self._values(header.name, ...)
+        return np.atleast_1d(values.astype(np.float32) if self._stored(header.name).dtype == np.float32 else values)
+
+    def _keep_chunks(self, variable: str, time: str | None) -> None:
+        """Where a chunk spans many records, each would otherwise be uncompressed again for every record."""
+        if variable in self._cached:
+            return
+        self._cached.add(variable)
+        stored = self._stored(variable)
+        if isinstance(chunks := stored.chunking(), list):
+            along = zip(stored.dimensions, stored.shape, chunks, strict=True)
+            count = math.prod(1 if name == time else math.ceil(size / chunk) for name, size, chunk in along)
+            size = count * math.prod(chunks) * stored.dtype.itemsize
+            stored.set_var_chunk_cache(min(size + 2**16, _LARGEST_CACHE), 10 * count + 1009)
+
+    def _sizes(self, variable: str) -> dict[str, int]:
+        header = self.header(variable)
+        return dict(zip(header.dimensions, header.shape, strict=True))
+
+    def _record_dimensions(self, variable: str) -> tuple[str, ...]:
+        time = self._time_of(variable)[0]
+        return tuple(name for name in self.header(variable).dimensions if name != time)
+
+    def _stored_shape(self, variable: str) -> list[int]:
+        return [self._sizes(variable)[name] for name in self._record_dimensions(variable)]
+
+    def _levels(self, variable: str) -> list[str]:
+        found = self._storing(variable)
+        horizontal = () if found is None else found.storage.dimensions
+        return [name for name in self._record_dimensions(variable) if name not in horizontal]
+
+    def _storing(self, variable: str) -> FoundGrid | None:
+        """The grid that decides the order of a variable's values. Without one they stay as they are stored."""
+        found = self._place(variable) if len(self._record_dimensions(variable)) >= 2 else None
+        return found if isinstance(found, FoundGrid) else None
+
+    def _place(self, variable: str) -> FoundGrid | InputError:
+        dimensions = self._record_dimensions(variable)
+        if dimensions not in self._places:
+            key = self._coordinates(variable)
+            if key not in self._grids:
+                try:
+                    self._grids[key] = read_data_grid(self.path, variable)
+                except InputError as error:
+                    self._grids[key] = error
+            found = self._grids[key]
+            if isinstance(found, FoundGrid) and not found.storage.holds(self._stored(variable)):
+                found = InputError(f"{self.path}: {variable} does not lie on ({', '.join(found.storage.dimensions)}).")
+            self._places[dimensions] = found
+        return self._places[dimensions]
+
+    def _coordinates(self, variable: str) -> Hashable:
+        """Equal for variables on one grid, in whatever file."""
+        names = [each.name for each in find_positions(self._dataset, variable) or ()]
+        if not names:
+            return self.path, self._record_dimensions(variable)
+        names += [self.headers[name].text("bounds") for name in names]
+        names += [name for name, each in self.headers.items() if each.text("standard_name") == "sea_binary_mask"]
+        known = (self.headers[name] for name in names if name in self.headers)
+        return tuple((each.dimensions, each.shape, zlib.crc32(self._values(each.name, ...).data)) for each in known)
+
+    def _time_of(self, variable: str) -> tuple[str | None, Header | None]:
+        """A variable's dimension of time, and what dates it. A single record may lack either."""
+        header = self.header(variable)
+        if header.dimensions not in self._times:
+            self._times[header.dimensions] = find_time(header, self.headers, self._corrections)
+        return self._times[header.dimensions]
+
+    def _with_origin(self, time: Header) -> Header:
+        """Unidata's decoders of forecasts put the origin in a text of its own, and count hours from it."""
+        texts = (each for each in self._dataset.variables.values() if getattr(each, "units", "") == "text_time")
+        if time.units or (text := next(texts, None)) is None:
+            return time
+        origin = np.asarray(self._stored(text.name)[...]).tobytes().decode("ascii", "replace").strip("\0 ")
+        return replace(time, attributes={**time.attributes, "units": f"hours since {origin}"})
 
 
-def _is_numeric(variable: Any) -> bool:
-    return bool(np.issubdtype(variable.dtype, np.number))
-
-
-def _is_climatology(time: Any) -> bool:
-    """Whether a time axis says so, with CF's attribute or in words."""
-    words = " ".join(str(getattr(time, key, "")) for key in ("long_name", "comment"))
-    return hasattr(time, "climatology") or "climatolog" in words.lower()
-
-
-@cache
-def conversion(given: str, wanted: str) -> tuple[float, float]:
-    """The scale and offset that take values from one unit to another."""
-    if given == wanted or (not given and wanted == "1"):
-        return 1.0, 0.0
-    if not given:
-        raise InputError(f"has no `units` attribute. It needs units that convert to {wanted}.")
-    from cf_units import Unit  # slow to import, and most files need no conversion
-
-    try:
-        unit = Unit(given)
-        if wanted == "kg m-2 s-1" and unit.is_convertible("m s-1"):
-            unit = unit * Unit(_FRESH_WATER)
-        offset = float(unit.convert(0.0, wanted))
-        span = 2.0**40  # so wide that the offset's rounding does not reach the scale
-        return (float(unit.convert(span, wanted)) - offset) / span, offset
-    except ValueError:
-        raise InputError(f"has the units '{given}', which do not convert to {wanted}.") from None
+def _of_one_version(values: Floats, dimensions: list[str]) -> Floats:
+    """ERA5's latest months come as a second experiment, and each version has gaps where the other has values."""
+    return np.fmax.reduce(values, axis=dimensions.index("expver")) if "expver" in dimensions else values

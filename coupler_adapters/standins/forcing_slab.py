@@ -1,46 +1,45 @@
-"""A forcing file's records on one rank's cells."""
+"""A forcing file's maps on one rank's cells."""
+
+from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 
-from coupler_adapters.standins.forcing import ForcingFile
-from ice_component.arrays import Floats
-from ice_component.coupling.fields import spell_limits
+from ice_component.arrays import Floats, Mask
+from ice_component.constants import EARTH_RADIUS
 from ice_component.errors import InputError
 from ice_component.grid.decomposition import Block
 from ice_component.grid.domain import Domain
 from ice_component.grid.grid import Grid
+from ice_component.grid.sphere import unit_vectors
 from ice_component.io.grids import same_cells
+
+_COAST = 0.75  # of the two grids' cells together: so far apart may their coasts lie
 
 
 class Slab:
-    """Reads only the rectangle of the file that this rank's cells need, and regrids it if the grids differ."""
+    """`block` is the rectangle of the file that this rank reads, and `needed` are the cells of it that count.
 
-    def __init__(self, file: ForcingFile, domain: Domain) -> None:
-        self._file, self._domain = file, domain
-        self._block, self._needed, self._matrix = domain.block, domain.sea, None
-        source, grid = file.grid, domain.grid
-        if not same_cells(source, grid):
-            self._prepare_regridding(source, grid)
+    `gaps` are the cells in which the data have no value. Those on or beside the model's land are land.
+    """
 
-    def read(self, variable: str, units: str, limits: tuple[float, float], record: int) -> Floats:
-        """One record, NaN on land. At sea a gap, or a value beyond the limits, is refused."""
-        file = self._file
-        if (shape := file.record_shape(variable)) != file.grid.shape:
-            raise InputError(f"{file.path}: a record of {variable} has shape {shape}, not (y, x) = {file.grid.shape}.")
-        values = file.read(variable, units, record, self._block)
-        wrong = self._needed & ~((values >= limits[0]) & (values <= limits[1]))
-        if wrong.any():
-            j, i = np.argwhere(wrong)[0]
-            fault = f"is {values[j, i]:g}, outside {spell_limits(*limits)} {units},"
-            advice = "Check its units."
-            if np.isnan(values[j, i]):
-                fault, advice = "has a gap", "Fill it or, if that is land, give the atmosphere a grid that masks it."
-            raise InputError(f"{file.path}: {variable} {fault} {self._place(variable, record, j, i)}. {advice}")
+    def __init__(self, path: Path, source: Grid, gaps: Mask, domain: Domain) -> None:
+        self._path, self._source, self._domain = path, source, domain
+        self.block, self.needed, self._matrix = domain.block, domain.sea, None
+        if not same_cells(source, domain.grid):
+            self._prepare_regridding(source, gaps, domain.grid)
+
+    def spread(self, values: Floats) -> Floats:
+        """From the block to the rank's cells, with NaN on land."""
         if self._matrix is not None:
             values = (self._matrix @ values.ravel()).reshape(self._domain.shape)
         return np.where(self._domain.sea, values, np.nan)
 
-    def _prepare_regridding(self, source: Grid, grid: Grid) -> None:
+    def place(self, j: int, i: int) -> str:
+        lon, lat = self._source.lon[self.block][j, i], self._source.lat[self.block][j, i]
+        return f"at latitude {lat:.2f}, longitude {lon:.2f}"
+
+    def _prepare_regridding(self, source: Grid, gaps: Mask, grid: Grid) -> None:
         from coupler_adapters.regrid import weights  # brings scipy, which the file's own grid does not need
 
         coarser = grid.lon_corners is not None and np.median(grid.area) > np.median(source.area)
@@ -48,19 +47,31 @@ class Slab:
         if whole.unmapped.any():
             j, i = np.argwhere(whole.unmapped)[0]
             raise InputError(
-                f"{self._file.path} does not cover {whole.unmapped.sum()} cells of the atmosphere's grid, "
-                f"the first at latitude {grid.lat[j, i]:.2f}, longitude {grid.lon[j, i]:.2f}."
+                f"{self._path} does not cover {whole.unmapped.sum()} cells of the atmosphere's grid, the first at "
+                f"latitude {grid.lat[j, i]:.2f}, longitude {grid.lon[j, i]:.2f}. It spans the latitudes "
+                f"{source.lat.min():g} to {source.lat.max():g} and the longitudes {source.lon.min():g} to "
+                f"{source.lon.max():g}."
             )
+        if (land := _beside_land(source, gaps & source.mask, grid)).any() and (source.mask & ~land).any():
+            whole = weights(replace(source, mask=source.mask & ~land), grid, whole.method, fill=True)
         own = whole.matrix[self._domain.local(np.arange(grid.mask.size).reshape(grid.shape)).ravel()]
         j, i = np.unravel_index(own.indices, source.shape)
-        self._block = Block(*(slice(int(k.min()), int(k.max()) + 1) if k.size else slice(0, 1) for k in (j, i)))
+        self.block = Block(*(slice(int(k.min()), int(k.max()) + 1) if k.size else slice(0, 1) for k in (j, i)))
         # The entries keep their order, so that each sum has the same bits on any rank.
-        columns = np.ravel_multi_index((j - self._block.rows.start, i - self._block.columns.start), self._block.shape)
-        self._needed = np.zeros(self._block.shape, bool)
-        self._needed.flat[columns] = True
-        self._matrix = type(own)((own.data, columns, own.indptr), shape=(own.shape[0], self._needed.size))
+        columns = np.ravel_multi_index((j - self.block.rows.start, i - self.block.columns.start), self.block.shape)
+        self.needed = np.zeros(self.block.shape, bool)
+        self.needed.flat[columns] = True
+        self._matrix = type(own)((own.data, columns, own.indptr), shape=(own.shape[0], self.needed.size))
 
-    def _place(self, variable: str, record: int, j: int, i: int) -> str:
-        grid, dates = self._file.grid, self._file.timeline(variable).dates
-        where = f"at latitude {grid.lat[self._block][j, i]:.2f}, longitude {grid.lon[self._block][j, i]:.2f}"
-        return f"{where} on {dates[record]}" if dates else where
+
+def _beside_land(source: Grid, gaps: Mask, grid: Grid) -> Mask:
+    from scipy.spatial import KDTree
+
+    land, beside = ~grid.mask, np.zeros(source.shape, bool)
+    if gaps.any() and land.any() and grid.lon_corners is not None:
+        tree = KDTree(unit_vectors(grid.lon[land], grid.lat[land]))
+        distance, nearest = tree.query(unit_vectors(source.lon[gaps], source.lat[gaps]))
+        sizes = np.maximum(grid.dx, grid.dy)
+        own = np.minimum(sizes[land][nearest], sizes[grid.mask].max())  # land cells may be of any size
+        beside[gaps] = EARTH_RADIUS * distance < _COAST * (own + np.maximum(source.dx, source.dy)[gaps])
+    return beside

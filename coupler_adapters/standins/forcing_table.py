@@ -1,147 +1,180 @@
 """A time series in a CSV file: a row of names, perhaps a row of units, and then a row for each time."""
 
-import csv
 import re
-from collections.abc import Iterator
+from datetime import timedelta
+from functools import cached_property
 from pathlib import Path
-from typing import NamedTuple
 
 import numpy as np
 
-from coupler_adapters.standins.forcing import conversion
-from coupler_adapters.standins.forcing_dates import parse_dates
-from coupler_adapters.standins.forcing_time import Timeline
+from coupler_adapters.standins.forcing_calendar import calendar_of, read_stamps
+from coupler_adapters.standins.forcing_dates import parse_dates, seconds_east
+from coupler_adapters.standins.forcing_header import Attributes, Header, corrected, plain
+from coupler_adapters.standins.forcing_numbers import is_ambiguous, number, shown_marks
+from coupler_adapters.standins.forcing_rows import read_rows, split_heading, time_part
+from coupler_adapters.standins.forcing_stamps import Stamps
+from coupler_adapters.standins.forcing_time import Dates
 from ice_component.arrays import Floats
-from ice_component.errors import InputError, suggestion
-from ice_component.io.text import read_text
+from ice_component.constants import DAY
+from ice_component.errors import InputError
 
-SUFFIXES = (".csv", ".tsv", ".txt")
-_TIME_NAMES = ("date", "time", "datetime", "date_time", "timestamp", "valid_time")
-_HEADING = re.compile(r"(.*?)\s*(?:[\[(](.*)[\])])?", re.DOTALL)
-_NUMBER = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)([eE][+-]?\d+)?")
-_THOUSANDS = re.compile(r"[1-9]\d{0,2},\d{3}")
-_GAPS = ("", "nan", "na", "n/a", "#n/a", "null", "none", "-")
-# UDUNITS would read these as coulomb, farad and so on, or not at all. It also minds the case of letters.
-_SPELLINGS = {"c": "degC", "deg c": "degC", "f": "degF", "-": "1", "mb": "mbar"} | {
-    units.lower(): units
-    for units in ("K", "m/s", "m s-1", "Pa", "hPa", "W/m2", "W m-2", "mm/h", "mm/day", "g/kg", "kg/kg")
-}
-
-
-class _Row(NamedTuple):
-    line: int
-    cells: list[str]
+# The Climate Data Store's tables of ERA5, known by their column valid_time, state no units.
+_ERA5_UNITS = {"tp": "m", "sf": "m", "ssrd": "J m-2", "strd": "J m-2"}
 
 
 class ForcingTable:
     """Offers what `ForcingFile` does for a site. Columns that nobody asks for may hold anything."""
 
-    site = None  # its position
+    is_site = True
 
-    def __init__(self, path: Path, cycle: bool = False) -> None:
-        self.path = path
-        header, self._rows = _read_rows(path)
-        headings = [_split_heading(cell) for cell in header]
-        self._names, self._units = [name for name, _ in headings], [units for _, units in headings]
-        times = sorted((i for i, name in enumerate(self._names) if name in _TIME_NAMES), key=self._names.__getitem__)
-        if self._rows and not any(re.search(r"\d", self._rows[0].cells[i]) for i in times):
-            below = self._rows.pop(0).cells
-            self._units = [own or other.strip("[]() ") for own, other in zip(self._units, below, strict=True)]
+    def __init__(
+        self,
+        path: Path,
+        attributes: Attributes | None = None,
+        date_format: str | None = None,
+        decimal_mark: str | None = None,
+    ) -> None:
+        self.path, self._date_format, self._decimal_mark = path, date_format, decimal_mark
+        headings, self._rows = read_rows(path)
+        self._names = [split_heading(cell)[0] for cell in headings]
+        self.headers = {
+            name: Header(path, name, corrected(name, {"units": units}, attributes or {}))
+            for name, units in zip(self._names, self._take_units(headings), strict=True)
+            if name
+        }
         if not self._rows:
             raise InputError(f"{path} has no rows of data.")
-        stamps = {row.line: " ".join(row.cells[i] for i in times) for row in self._rows}
-        self._timeline = Timeline(parse_dates(stamps, str(path)), cycle, str(path))
+        self.fields = {name: each for name, each in self.headers.items() if not time_part(name)}
+        self._stamps = self._in_order(self._read_stamps())
 
-    def find(self, *names: str) -> str | None:
-        return next((name for name in names if _plain(name) in self._names), None)
-
-    def timeline(self, variable: str) -> Timeline:
-        return self._timeline
-
-    def series(self, variable: str, units: str) -> Floats:
-        """A column in the given units, which are also those of a column that states none. Gaps are NaN."""
-        name = _plain(variable)
-        if self._names.count(name) != 1:
-            hint = suggestion(name, set(self._names) - {name}) or f" It has {', '.join(filter(None, self._names))}."
-            raise InputError(f"{self.path} has {self._names.count(name) or 'no'} columns named '{variable}'.{hint}")
-        column = self._names.index(name)
-        given = self._units[column] or units
+    @property
+    def site(self) -> tuple[float, float] | None:
+        """The longitude and latitude, if columns state them and they do not drift."""
+        names = [
+            [name for name in self.fields if re.fullmatch(rf"{axis}(g?itude)?", plain(name))] for axis in ("lon", "lat")
+        ]
         try:
-            scale, offset = conversion(_SPELLINGS.get(given.lower(), given), units)
-        except InputError as error:
-            raise InputError(f"{self.path}: {variable} {error}") from None
-        self._require_one_decimal_mark(variable, column)
-        return np.array([self._number(row, column) for row in self._rows]) * scale + offset
+            ((lon,), (lat,)) = (np.unique(self.series(name)) for (name,) in names)
+        except ValueError:
+            return None
+        return lon, lat
+
+    def stamps(self, variable: str) -> Stamps:
+        return self._stamps
+
+    def levels(self, variable: str) -> dict[str, int]:
+        return {}
+
+    def series(self, variable: str) -> Floats:
+        """A column, in its own units. Gaps are NaN."""
+        if (count := [plain(name) for name in self._names].count(plain(variable))) > 1:
+            raise InputError(f"{self.path} has {count} columns named '{variable}'.")
+        cells, values = self._cells(variable), []
+        mark, header = self._decimal_mark or self._mark(variable, cells), self.headers[variable]
+        for row, cell in zip(self._rows, cells, strict=True):
+            try:
+                per_cent = cell.endswith("%") and header.units != "%"
+                values.append(number(cell.removesuffix("%").strip(), mark) / (100 if per_cent else 1))
+            except ValueError:
+                raise InputError(
+                    f"{self.path}, line {row.line}: {variable} is '{cell[:40]}', which is not a plain number."
+                ) from None
+        return np.where(np.isin(values, header.attributes.get("missing_value", ())), np.nan, values)
+
+    def line(self, record: int) -> int:
+        return self._rows[record].line
 
     def close(self) -> None:
         """Nothing is open."""
 
-    def _number(self, row: _Row, column: int) -> float:
-        text = row.cells[column].replace("−", "-")
-        if text.lower() in _GAPS:
-            return np.nan
-        if not _NUMBER.fullmatch(text):
+    def _cells(self, name: str) -> list[str]:
+        column = self._names.index(name)
+        return [row.cells[column] for row in self._rows]
+
+    def _take_units(self, headings: list[str]) -> list[str]:
+        """From the headings, or the first row below them. Data loggers have another there, which is dropped."""
+        units = [split_heading(cell)[1] for cell in headings]
+        times = [column for column, name in enumerate(self._names) if time_part(name)]
+        below = []
+        while self._rows and not any(re.match(r"(?!UTC|GMT).*\d", self._rows[0].cells[i]) for i in times[:1]):
+            if any(shown_marks(self._rows[0].cells)):
+                break
+            below.append(self._rows.pop(0).cells)
+        for cells in below[:1]:
+            units = [
+                own or re.sub(r"^\[(.*)\]$|^\((.*)\)$", r"\1\2", cell) for own, cell in zip(units, cells, strict=False)
+            ]
+        if "valid_time" in self._names:
+            units = [own or _ERA5_UNITS.get(name, "") for own, name in zip(units, self._names, strict=True)]
+        return units
+
+    def _mark(self, variable: str, cells: list[str]) -> str:
+        """The column's decimal mark. If it does not show one, the other columns may."""
+        shown = shown_marks(cells)
+        if len(shown) > 1:
             raise InputError(
-                f"{self.path}, line {row.line}: {self._names[column]} is '{text[:40]}', which is not a plain number. "
-                "Write it without units or thousands separators."
+                f"{self.path}: {variable} has a point in line {self.line(shown['.'])} and a comma in line "
+                f"{self.line(shown[','])}. Use one decimal mark."
             )
-        return float(text.replace(",", "."))
-
-    def _require_one_decimal_mark(self, variable: str, column: int) -> None:
-        lines = [next((row.line for row in self._rows if mark in row.cells[column]), None) for mark in ".,"]
-        commas = [row for row in self._rows if "," in row.cells[column]]
-        if commas and lines[0] is None and all(_THOUSANDS.fullmatch(row.cells[column]) for row in commas):
+        doubtful = [record for record, cell in enumerate(cells) if is_ambiguous(cell)]
+        marks = set(shown) or (set(self._marks) if doubtful else set())
+        if len(marks) == 1:
+            return marks.pop()
+        for record in (record for record in doubtful if "," in cells[record]):
             raise InputError(
-                f"{self.path}, line {commas[0].line}: the comma in {variable}, {commas[0].cells[column]}, may mark "
-                "decimals or thousands. Write decimal points, and no thousands separators."
+                f"{self.path}, line {self.line(record)}: the comma in {variable}, {cells[record]}, may mark "
+                'decimals or thousands. Set decimal_mark = "," or ".".'
             )
-        if None not in lines:
-            raise InputError(
-                f"{self.path}: {variable} has a point in line {lines[0]} and a comma in line {lines[1]}. "
-                "Use one decimal mark, and no thousands separators."
-            )
+        return "."
+
+    @cached_property
+    def _marks(self) -> frozenset[str]:
+        return frozenset(mark for name in self.fields for mark in shown_marks(self._cells(name)))
+
+    def _read_stamps(self) -> Stamps:
+        columns = {name: part for name in self.headers if (part := time_part(name))}
+        by_part = {part: name for name, part in reversed(columns.items())}
+        wholes = [name for name, part in columns.items() if part == "stamp" and not _is_clock(self._cells(name)[0])]
+        time = self.headers[next(iter(wholes), by_part.get("year") or by_part.get("month") or next(iter(columns)))]
+        if " since " in time.units or list(by_part) == ["month"]:
+            return read_stamps(time, self.series(time.name), None, lambda: "")
+        texts = self._cells(time.name) if wholes or "year" not in by_part else self._days(by_part)
+        later = np.zeros(len(texts)) if wholes or "doy" not in by_part else (self.series(by_part["doy"]) - 1) * DAY
+        if not any(":" in text for text in texts):
+            clocks = [name for name in columns if name != time.name and _is_clock(self._cells(name)[0])]
+            if clocks := [name for name in clocks if columns[name] == "stamp" or ":" in self._cells(name)[0]]:
+                texts = [f"{day} {clock}" for day, clock in zip(texts, self._cells(clocks[0]), strict=True)]
+            elif len(set(texts)) < len(texts) and "hour" in by_part:
+                later += 3600 * self.series(by_part["hour"])
+                later += 60 * self.series(by_part["minute"]) if "minute" in by_part else 0
+        lines = {row.line: text for row, text in zip(self._rows, texts, strict=True)}
+        dates = parse_dates(lines, str(self.path), calendar_of(time) or "standard", self._date_format)
+        if np.isnan(later).any():
+            raise InputError(f"{self.path}, line {self.line(int(np.isnan(later).argmax()))}: the time is missing.")
+        east = sum({seconds_east(self.headers[name].units) for name in columns})
+        return Stamps(Dates.after(dates[0] - timedelta(seconds=east), dates.seconds + later))
+
+    def _days(self, by_part: dict[str, str]) -> list[str]:
+        """From a column each for year, month and day."""
+        wanted = ("year",) if "doy" in by_part else ("year", "month", "day")
+        parts = [self._cells(by_part[part]) for part in wanted if part in by_part]
+        return ["-".join([*cells, "1", "1"][:3]) for cells in zip(*parts, strict=True)]
+
+    def _in_order(self, stamps: Stamps) -> Stamps:
+        """Rows may be sorted by anything, and one may be repeated."""
+        seconds, rows = stamps.dates.seconds, self._rows
+        order = np.argsort(seconds, kind="stable")
+        repeats = np.flatnonzero(np.diff(seconds[order]) == 0)
+        for one, other in zip(order[repeats], order[repeats + 1], strict=True):
+            if rows[one].cells != rows[other].cells:
+                raise InputError(
+                    f"{self.path}: time must increase, but lines {rows[one].line} and {rows[other].line} are both of "
+                    f"{stamps.dates[one]}, and differ."
+                )
+        order = np.delete(order, repeats)
+        self._rows = [rows[record] for record in order]
+        return Stamps(Dates.after(stamps.dates[0], seconds[order]), None, stamps.is_climatology)
 
 
-def _read_rows(path: Path) -> tuple[list[str], list[_Row]]:
-    """The header is the first line that names a time column. Whatever stands above it is a title."""
-    lines = read_text(path, megabytes=500, any_code_page=True).split("\n")
-    for number, line in enumerate(lines[:1000]):
-        for delimiter in "\t;,|":
-            header = next(_rows([line.lstrip("# ")], delimiter, number, path), _Row(0, [])).cells
-            if len(header) > 1 and any(_split_heading(cell)[0] in _TIME_NAMES for cell in header):
-                rows = _rows(lines[number + 1 :], delimiter, number + 1, path)
-                return header, [_fitted(row, header, path) for row in rows if row.cells != header]
-    raise InputError(
-        f"{path} has no header: a line of names, one of them 'time' or 'date', between commas, semicolons or tabs."
-    )
-
-
-def _rows(lines: list[str], delimiter: str, skipped: int, path: Path) -> Iterator[_Row]:
-    """The rows that hold anything but a comment."""
-    uncommented = ("" if line.startswith("#") else line for line in lines)
-    reader = csv.reader(uncommented, delimiter=delimiter, skipinitialspace=True)
-    try:
-        for cells in ([cell.strip() for cell in row] for row in reader):
-            if any(cells):
-                yield _Row(skipped + reader.line_num, cells)
-    except csv.Error as error:
-        raise InputError(f"{path}, line {skipped + reader.line_num}: {error}.") from None
-
-
-def _fitted(row: _Row, header: list[str], path: Path) -> _Row:
-    """Empty cells at the end of a row or of the header do not count."""
-    named = max(i for i, name in enumerate(header) if name) + 1
-    if len(row.cells) < named or any(row.cells[named:]):
-        raise InputError(f"{path}, line {row.line}: the row has {len(row.cells)} cells, but the header has {named}.")
-    return _Row(row.line, (row.cells + [""] * len(header))[: len(header)])
-
-
-def _split_heading(heading: str) -> tuple[str, str]:
-    """The name and the units in "tas [K]" or "Air temperature (°C)"."""
-    match = _HEADING.fullmatch(heading)
-    assert match is not None
-    return _plain(match[1]), (match[2] or "").strip()
-
-
-def _plain(name: str) -> str:
-    return re.sub(r"[\s-]+", "_", name.strip().lower())
+def _is_clock(cell: str) -> bool:
+    return bool(re.fullmatch(r"\d\d?(:\d\d.*|\d\d)?( ?[apAP][mM])?", cell))

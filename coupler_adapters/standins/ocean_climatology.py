@@ -1,104 +1,130 @@
-"""An ocean climatology on a model's cells: profiles, the SST through the year, and the depth."""
+"""An ocean climatology on a model's cells: profiles, the SST and SSS through the year, and the depth."""
 
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 import numpy as np
 
-from coupler_adapters.regrid import weights
-from coupler_adapters.standins.forcing import ForcingFile
-from coupler_adapters.standins.forcing_time import Series
+from coupler_adapters.regrid import Weights, weights
+from coupler_adapters.standins.forcing_set import ForcingSet
+from coupler_adapters.standins.forcing_settings import FileSettings
+from coupler_adapters.standins.forcing_time import Series, Timeline
+from coupler_adapters.standins.ocean_fields import OceanField, find_fields
 from coupler_adapters.standins.ocean_surface import freezing_point
-from ice_component.arrays import Floats
+from ice_component.arrays import Floats, Mask
 from ice_component.coupling.clock import Clock
 from ice_component.errors import InputError
 from ice_component.grid.domain import Domain
-
-_VARIABLES = {  # name: standard name, units, range
-    "to": ("sea_water_temperature", "degC", -10, 50),
-    "so": ("sea_water_salinity", "g kg-1", 0, 100),
-    "tos": ("sea_surface_temperature", "degC", -10, 50),
-    "deptho": ("sea_floor_depth_below_geoid", "m", 0, 12000),
-}
+from ice_component.io.grids import FoundGrid
 
 
 class Climatology:
-    """The file needs salinity; temperature as profiles, as SST or both; and may hold the depth.
+    """The files need a temperature, as profiles, as SST or both. `salinity` serves if they have none.
 
     Values are interpolated bilinearly, and cells beyond the data take the nearest. They are 0 on land.
     """
 
-    def __init__(self, path: Path, domain: Domain) -> None:
-        self._path, self._domain = path, domain
-        with ForcingFile(path) as file:
-            found = {name: file.find(name, standard_name) for name, (standard_name, *_) in _VARIABLES.items()}
-            self._names = {name: own for name, own in found.items() if own}
-            self._require("so")
-            self._names.setdefault("tos", found["tos"] or self._require("to"))
-            complete = np.logical_and.reduce([file.grid_of(own).mask for own in self._names.values()])
-            if not complete.any():
-                raise InputError(f"{path}: no cell has values of all of {', '.join(self._names.values())}.")
-            self._sea = complete
-            self._weights = weights(replace(file.grid, mask=complete), domain.grid, "bilinear", fill=True)
-            self._sst = Series(file.timeline(self._names["tos"]), self._load_sst)
-        self._sss = self._read("so", surface=True)[0]
+    def __init__(self, settings: FileSettings, salinity: float, domain: Domain) -> None:
+        self._settings, self._salinity, self._domain = settings, salinity, domain
+        assert settings.file is not None
+        self._files = ForcingSet(settings.file, settings.attributes)
+        self._fields = find_fields(self._files)
+        self._seas: dict[FoundGrid, Mask] = {}
+        for field in self._fields.values():
+            self._seas[field.grid] = self._seas.get(field.grid, field.grid.grid.mask) & field.has_surface
+        if not all(sea.any() for sea in self._seas.values()):
+            names = dict.fromkeys(field.source.header.name for field in self._fields.values())
+            raise InputError(f"{self._files.name}: no cell has values of all of {', '.join(names)}.")
+        self._weights: dict[FoundGrid, Weights] = {
+            found: weights(replace(found.grid, mask=sea), domain.grid, "bilinear", fill=True)
+            for found, sea in self._seas.items()
+        }
+        self._timelines = {name: self._timeline(field) for name, field in self._fields.items() if name != "deptho"}
+        self._sss = Series(self._timelines.get("sos") or Timeline([], False, ""), self._load_sss)
+        self._sst = Series(self._timelines["tos"], self._load_sst)
+        self._steady_sss = None if len(self._sss.timeline.dates) > 1 else self._sss.blend({0: 1.0})
 
     def surface(self, clock: Clock) -> Floats:
         """SST (°C, not below freezing) and SSS, (tracer, y, x), at the clock's time."""
-        return np.stack([self._sst.blend(self._sst.timeline.shares_at(clock.time)), self._sss])
+        return self._unfrozen(*(each.blend(each.timeline.shares_at(clock.time)) for each in (self._sst, self._sss)))
 
     def surface_during(self, clock: Clock) -> Floats:
         """The same as a mean over the clock's interval."""
-        return np.stack([self._sst.over(clock), self._sss])
+        sss = self._sss.over(clock) if self._steady_sss is None else self._steady_sss
+        return self._unfrozen(self._sst.over(clock), sss)
 
     def require_dates(self, clock: Clock, seconds: float) -> None:
-        """Refuse now a run of this length that would outlast the SST's records."""
-        last = clock.elapsed + max(seconds - clock.step, 0)
-        self._sst.timeline.shares(Clock(clock.start, clock.step, clock.calendar, elapsed=last))
+        """Refuse now a run of this length that would outlast the records of the surface."""
+        for series in (self._sst, self._sss):
+            series.timeline.needed(clock, seconds)
+
+    def require_values(self, clock: Clock, seconds: float) -> None:
+        """Read all of those that it needs."""
+        for name in self._fields.keys() & {"tos", "sos"}:
+            field = self._fields[name]
+            for record in self._timelines[name].needed(clock, seconds):
+                field.read(record, self._seas[field.grid], surface=True)
 
     def depth(self) -> Floats | None:
-        """The water depth, if the file has it."""
-        return self._read("deptho")[0] if "deptho" in self._names else None
+        """The water depth, if the files have it."""
+        return self._read("deptho")[0] if "deptho" in self._fields else None
 
-    def profiles(self, depths: Floats) -> Floats:
-        """Temperature and salinity, (tracer, level, y, x). Below the last value in the file they stay constant."""
-        with ForcingFile(self._path) as file:
-            axis = file.find("depth", "lev")
-            given = file.read(axis, "m") if axis else np.zeros(0)
-            shapes = {file.record_shape(self._require(name))[:-2] for name in ("to", "so")}
-        if shapes != {given.shape} or not (np.diff(given) > 0).all():
+    def profiles(self, depths: Floats, clock: Clock) -> Floats:
+        """Temperature and salinity, (tracer, level, y, x). Below the last value in a file they stay constant.
+
+        A climatology gives the mean of its records, and a time series the state at the start of the run.
+        """
+        return np.stack([self._profile(name, depths, clock) for name in ("to", "so")])
+
+    def describe(self) -> list[str]:
+        by_place: dict[str, dict[str, None]] = {}
+        for field in self._fields.values():
+            by_place.setdefault(Path(field.source.place).name, {})[field.source.header.name] = None
+        sentences = [f"The ocean's data from {place}: {', '.join(names)}." for place, names in by_place.items()]
+        if "sos" not in self._fields:
+            sentences.append(f"They have no salinity, so it is {self._salinity:g} g/kg everywhere.")
+        return sentences
+
+    def _timeline(self, field: OceanField) -> Timeline:
+        """A single record serves any date."""
+        return field.source.timeline(self._settings.cycle or len(field.source) == 1, self._settings.longest_gap)
+
+    def _profile(self, name: str, depths: Floats, clock: Clock) -> Floats:
+        if name not in self._fields:
+            quantity = {"to": "temperature", "so": "salinity"}[name]
             raise InputError(
-                f"{self._path}: temperature and salinity need a coordinate `depth` that increases downward."
+                f"{self._files.name} has no profiles of {quantity}, such as {name} or one with the standard_name "
+                f'sea_water_{quantity}. Add a file that has them, as in file = [..., "builtin:ocean.nc"].'
             )
+        field, timeline = self._fields[name], self._timelines[name]
+        count, given = len(field.source), field.depths()
+        is_climatology = field.source.stamps is None or field.source.stamps.repeats
+        shares = dict.fromkeys(range(count), 1 / count) if is_climatology else timeline.shares_at(clock.start)
+        values = Series(timeline, partial(self._read, name)).blend(shares)
         position = np.interp(depths, given, np.arange(given.size))
         above = position.astype(np.int64)
         below, share = np.minimum(above + 1, given.size - 1), (position - above)[:, None, None]
-        values = np.stack([self._read("to"), self._read("so")])
-        return values[:, above] + share * (values[:, below] - values[:, above])
+        return values[above] + share * (values[below] - values[above])
 
-    def _require(self, name: str) -> str:
-        if name not in self._names:
-            raise InputError(
-                f"{self._path} has no variable named {name} or with the standard_name {_VARIABLES[name][0]}."
-            )
-        return self._names[name]
+    def _unfrozen(self, sst: Floats, sss: Floats) -> Floats:
+        return np.stack([sst if self._steady_sss is not None else np.maximum(sst, freezing_point(sss)), sss])
 
     def _load_sst(self, record: int) -> Floats:
-        return np.maximum(self._read("tos", record, surface=True)[0], freezing_point(self._sss))
+        sst = self._read("tos", record, surface=True)[0]
+        return sst if self._steady_sss is None else np.maximum(sst, freezing_point(self._steady_sss))
+
+    def _load_sss(self, record: int) -> Floats:
+        if "sos" in self._fields:
+            return self._read("sos", record, surface=True)[0]
+        return np.where(self._domain.sea, self._salinity, 0.0)
 
     def _read(self, name: str, record: int = 0, surface: bool = False) -> Floats:
         """A record as (level, y, x). Where a level has no data nearby, it repeats the one above."""
-        _, units, low, high = _VARIABLES[name]
-        with ForcingFile(self._path) as file:
-            planes = file.read(self._names[name], units, record).reshape(-1, *self._sea.shape)[: 1 if surface else None]
-        known = np.isfinite(planes) & self._sea
-        if (known[0] != self._sea).any() or not low <= planes[known].min() <= planes[known].max() <= high:
-            raise InputError(
-                f"{self._path}: record {record} of {self._names[name]} has gaps that the first record lacks, or "
-                f"values outside {low} to {high} {units}."
-            )
+        field = self._fields[name]
         levels = [np.zeros(self._domain.shape)]
-        for plane, has_data in zip(planes, known, strict=True):
-            total, weight = self._domain.local(self._weights.apply([np.where(has_data, plane, 0.0), has_data]))
+        for plane in field.read(record, self._seas[field.grid], surface):
+            has_data = np.isfinite(plane)
+            total, weight = self._domain.local(self._weights[field.grid].apply([np.nan_to_num(plane), has_data]))
             levels.append(np.divide(total, weight, out=levels[-1].copy(), where=self._domain.sea & (weight > 1e-3)))
         return np.stack(levels[1:])

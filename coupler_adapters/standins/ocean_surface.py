@@ -1,12 +1,12 @@
 """What crosses the surface of an ocean whose top layer has a fixed thickness: the slab's and the columns'."""
 
 from collections.abc import Callable, Mapping
-from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from coupler_adapters.standins.forcing_settings import Files, FileSettings
 from ice_component.arrays import Floats
 from ice_component.constants import DAY, GRAM, WATER_DENSITY, WATER_HEAT_CAPACITY, ZERO_CELSIUS
 from ice_component.coupling.state import State
@@ -14,7 +14,7 @@ from ice_component.diagnostics.ledger import Amounts, Ledger
 from ice_component.diagnostics.variable import Variable
 from ice_component.grid.domain import Domain
 from ice_component.jit import kernel
-from ice_component.settings import Settings, setting
+from ice_component.settings import setting
 from ice_component.thermodynamics.seawater import freezing_point_teos10
 
 HEAT_PER_VOLUME = WATER_DENSITY * WATER_HEAT_CAPACITY  # J m-3 K-1
@@ -26,9 +26,9 @@ SURFACE_VARIABLES = (
 )
 
 
-class SurfaceSettings(Settings):
+class SurfaceSettings(FileSettings):
     # fmt: off
-    file: Path | None = setting(
+    file: Files | None = setting(
         None, "", "Climatology for the initial state and the restoring, in place of the initial_ settings")
     surface_restoring: bool = setting(
         False, "", "Restore SST and SSS, away from ice, to the file or else to their initial values")

@@ -75,7 +75,7 @@ class SlabOcean(Component):
         super().__init__(Domain(grid, comm, layout))
         self.settings = settings
         self._surface = SeaSurface(self.domain, settings)
-        self._climatology = Climatology(settings.file, self.domain) if settings.file else None
+        self._climatology = Climatology(settings, settings.initial_salinity, self.domain) if settings.file else None
         self._reference, self._departure = np.zeros((2, 2, *self.domain.shape))  # of T (°C) and S
         self._area = self.domain.sea.reshape(1, -1).astype(np.float64)
         formulae = Formulae(self.domain)
@@ -95,12 +95,17 @@ class SlabOcean(Component):
                 f"It gets a prescribed {self.settings.deep_heat_flux:g} W m-2 from below, also under ice: the "
                 "budget term deep_heat_flux."
             )
-        return sentences + self._surface.describe()
+        return sentences + self._surface.describe() + (self._climatology.describe() if self._climatology else [])
 
     def require_dates(self, clock: Clock, seconds: float) -> None:
         """Refuse, before it starts, a run of this length that would outlast the SST it restores to."""
         if self._climatology and self.settings.surface_restoring:
             self._climatology.require_dates(clock, seconds)
+
+    def require_values(self, clock: Clock, seconds: float) -> None:
+        """Read all that it restores to in a run of this length, and refuse what the run would."""
+        if self._climatology and self.settings.surface_restoring:
+            self._climatology.require_values(clock, seconds)
 
     @property
     def variables(self) -> Mapping[str, Variable]:

@@ -54,7 +54,7 @@ class BarotropicOcean(Component):
     ) -> None:
         super().__init__(Domain(grid, comm, layout))
         self.settings = settings
-        self._climatology = Climatology(settings.file, self.domain) if settings.file else None
+        self._climatology = Climatology(settings, settings.initial_salinity, self.domain) if settings.file else None
         self._water = ShallowWater(self.domain, settings, self._depth())
         self._first_tracers = self._water.reference
         self._under_first_ice: Floats | None = None
@@ -69,6 +69,8 @@ class BarotropicOcean(Component):
             notes.append(
                 f"Its depth is that of {settings.bathymetry.name}, but at least {settings.min_depth:g} m{most}."
             )
+        if self._climatology:
+            notes += self._climatology.describe()
         if limit := settings.freezing_ice_limit:
             notes.append(
                 f"It starts at the freezing point under {100 * limit:g} % of ice, and nearer to it under less."

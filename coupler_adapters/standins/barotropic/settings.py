@@ -5,6 +5,7 @@ from typing import Literal, Self
 
 from pydantic import model_validator
 
+from coupler_adapters.standins.forcing_settings import Files, FileSettings
 from coupler_adapters.standins.sides import Side
 from ice_component.settings import Settings, setting
 
@@ -22,9 +23,9 @@ class Tide(Settings):
     # fmt: on
 
 
-class BarotropicOceanSettings(Settings):
+class BarotropicOceanSettings(FileSettings):
     # fmt: off
-    file: Path | None = setting(
+    file: Files | None = setting(
         None, "", "Climatology whose depth, SST and SSS take the place of depth and the initial_ settings")
     bathymetry: Path | None = setting(None, "", "Map of the sea floor that takes the place of any other depth")
     depth: float = setting(100.0, "m", "Depth at rest, without ice", ge=1, le=9000)

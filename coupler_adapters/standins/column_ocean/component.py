@@ -43,7 +43,8 @@ class ColumnOcean(Component):
     ) -> None:
         super().__init__(Domain(grid, comm, layout))
         self.settings = settings
-        self._climatology = Climatology(settings.file, self.domain) if settings.file else None
+        salinity = float(np.ravel(settings.initial_salinity)[0])
+        self._climatology = Climatology(settings, salinity, self.domain) if settings.file else None
         self._columns = Columns(self.domain, settings)
         self._water, self._levels = self._columns.water, self._columns.levels
 
@@ -58,12 +59,18 @@ class ColumnOcean(Component):
                 f"{'an annual-mean climatology' if s.file else 'their initial values'} in "
                 f"{s.interior_restoring_time / DAY:g} days. This is the budget term interior_restoring."
             )
-        return sentences + self._columns.surface.describe()
+        data = self._climatology.describe() if self._climatology else []
+        return sentences + self._columns.surface.describe() + data
 
     def require_dates(self, clock: Clock, seconds: float) -> None:
         """Refuse, before it starts, a run of this length that would outlast the SST it restores to."""
         if self._climatology and self.settings.surface_restoring:
             self._climatology.require_dates(clock, seconds)
+
+    def require_values(self, clock: Clock, seconds: float) -> None:
+        """Read all that it restores to in a run of this length, and refuse what the run would."""
+        if self._climatology and self.settings.surface_restoring:
+            self._climatology.require_values(clock, seconds)
 
     @property
     def variables(self) -> Mapping[str, Variable]:
@@ -103,7 +110,7 @@ class ColumnOcean(Component):
     def _start(self, clock: Clock) -> None:
         water, levels, climatology = self._water, self._levels, self._climatology
         if climatology:
-            annual = climatology.profiles(levels.centre).reshape(2, levels.centre.size, -1)
+            annual = climatology.profiles(levels.centre, clock).reshape(2, levels.centre.size, -1)
             first = initial.in_season(annual, climatology.surface(clock)[0].reshape(-1), levels)
             depth = climatology.depth()
         else:

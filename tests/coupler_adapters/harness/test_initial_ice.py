@@ -167,7 +167,7 @@ def test_the_same_bits_on_two_ranks():
         ({"siconc": (80, {})}, "concentration of 80 at latitude 70.50"),
         ({"siconc": (0.5, METRES)}, "do not convert"),
         ({"siconc": (np.nan, FRACTION)}, "has no values"),
-        ({"aice": (0.5, FRACTION)}, "has no siconc"),
+        ({"cover": (0.5, FRACTION)}, "has no siconc"),
         ({"siconc": (0.5, FRACTION), "sithick": (-9, METRES)}, "thickness of -9"),
     ],
 )

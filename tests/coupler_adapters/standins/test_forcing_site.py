@@ -51,14 +51,13 @@ def test_a_case_names_a_column(tmp_path):
         ("250.15", "cold", "line 2: tas is 'cold'"),
         ("250.15", '"250,15"', "a point in line 3 and a comma in line 2"),
         ("250.15", "250,15", "line 2: the row has 5 cells"),
-        (",0\n", ',"1,050"\n', "decimals or thousands"),
         ("2018-01-13", "01/02/2018", "the day or the month may be first"),
         ("2018-01-13 12:00", "noon", "line 3: cannot read 'noon' as a date"),
         ("12:00", "00:00", "time must increase"),
         ("2018", "2017", "but 2018-01-13 03:00:00 is needed"),
         ("tas", "tas [m]", "do not convert to K"),
         ("vas", "uas", "needs northward_wind"),
-        ("time", "when", "has no header"),
+        ("time,tas,uas,vas\n", "", "has no header"),
     ],
 )
 def test_refusals(tmp_path, old, new, message):

@@ -69,7 +69,7 @@ def test_restoring_follows_the_seasons():
 
 
 def test_a_file_without_an_ocean_is_refused():
-    with pytest.raises(InputError, match=r"atmosphere\.nc has no variable named so or .* sea_water_salinity"):
+    with pytest.raises(InputError, match=r"atmosphere\.nc has no temperature of the sea.* It has tas"):
         slab(file=DATA_FOLDER / "atmosphere.nc")
 
 
@@ -87,5 +87,5 @@ def test_a_users_sst_series_is_read_and_must_last(tmp_path):
 
 
 def test_an_sst_in_the_wrong_unit_is_refused(tmp_path):
-    with pytest.raises(InputError, match=r"sst has .* values outside -10 to 50 degC"):
+    with pytest.raises(InputError, match=r'sst is -271.15, outside -10 to 50 degC.*attributes.sst.units = "degC"'):
         slab(file=write_observations(tmp_path / "sst.nc", 2.0))

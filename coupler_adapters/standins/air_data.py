@@ -1,0 +1,115 @@
+"""The parts of the air state that come from files."""
+
+from collections.abc import Callable, Hashable
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+
+from coupler_adapters.standins import air_formulae
+from coupler_adapters.standins.air_accumulation import accumulation_period, lag
+from coupler_adapters.standins.air_checks import require_meaning, require_plausible
+from coupler_adapters.standins.air_settings import MEASURES, AirSettings
+from coupler_adapters.standins.air_sources import find_sources, open_files
+from coupler_adapters.standins.forcing_feed import Feed
+from coupler_adapters.standins.forcing_site import describe_site
+from coupler_adapters.standins.forcing_slab import Slab
+from coupler_adapters.standins.forcing_time import Series, Timeline
+from ice_component.arrays import Floats
+from ice_component.coupling.clock import Clock
+from ice_component.errors import InputError
+from ice_component.grid.domain import Domain
+
+
+class AirData:
+    """`series` are by quantity. A dew point gives `vapour_pressure`, and a wind's direction its components."""
+
+    def __init__(self, settings: AirSettings, domain: Domain) -> None:
+        self._settings, self._domain = settings, domain
+        self.files = open_files(settings)
+        slabs: dict[Hashable, Slab] = {}
+        self._feeds = {
+            name: Feed(source, MEASURES[name], domain, slabs, settings.longest_gap or 0.0)
+            for name, source in find_sources(self.files, settings).items()
+        }
+        require_meaning(self._feeds)
+        self._periods = self._settle_periods()
+        require_plausible(self._feeds)
+        self._timelines = self._shared_timelines()
+        self.series = {name: Series(self._timelines[name], feed.load) for name, feed in self._feeds.items()}
+        if dew_point := self.series.pop("dew_point", None):
+            self.series["vapour_pressure"] = Series(dew_point.timeline, self._vapour_pressure)
+        if direction := self.series.pop("wind_direction", None):
+            self._require_speed_with_direction()
+            for name, part in (("eastward_wind", np.sin), ("northward_wind", np.cos)):
+                self.series[name] = Series(direction.timeline, partial(self._component, part))
+
+    def require_dates(self, clock: Clock, seconds: float) -> None:
+        for timeline in dict.fromkeys(self._timelines.values()):
+            timeline.needed(clock, seconds)
+
+    def require_values(self, clock: Clock, seconds: float) -> None:
+        """Read every record that a run of this length needs."""
+        for name, feed in self._feeds.items():
+            for record in self._timelines[name].needed(clock, seconds):
+                feed.checked(record)
+
+    def describe(self) -> list[str]:
+        by_place: dict[str, list[str]] = {}
+        for name, feed in self._feeds.items():
+            source = feed.source
+            count = f" ({len(source.pieces)} files)" * (len(source.pieces) > 1)
+            repeats = " and repeated cyclically" * self._timelines[name].cyclic
+            origin = f"{Path(source.place).name}{count}, interpolated in time{repeats}"
+            by_place.setdefault(origin, []).append(f"{name.replace('_', ' ')} ({source.header.name})")
+        sentences = [f"Data from {origin}: {', '.join(listed)}." for origin, listed in by_place.items()]
+        by_period: dict[tuple[float, str], list[str]] = {}
+        for name, period in self._periods.items():
+            by_period.setdefault(period, []).append(self._feeds[name].source.header.name)
+        sentences += [f"Accumulated over {s:g} s, {why}: {', '.join(names)}." for (s, why), names in by_period.items()]
+        used = {piece.header.name for feed in self._feeds.values() for piece in feed.source.pieces}
+        if used and (unused := [name for name in self.files.variables if name not in used]):
+            sentences.append(f"Not used: {', '.join(unused[:20])}{' and more' * (len(unused) > 20)}.")
+        firsts = (feed.source.pieces[0].file for feed in self._feeds.values())
+        sites = dict.fromkeys(file.site for file in firsts if file.is_site)
+        return sentences + [describe_site(site, self._domain.grid) for site in sites]
+
+    def _settle_periods(self) -> dict[str, tuple[float, str]]:
+        feeds, given = self._feeds, self._settings.accumulation_period
+        others = feeds.get("longwave"), feeds.get("air_temperature")
+        periods = {
+            name: (given, "as the case says") if given else accumulation_period(feed, *others)
+            for name, feed in feeds.items()
+            if feed.is_accumulated
+        }
+        for name, (seconds, _) in periods.items():
+            feeds[name].period = seconds
+        return periods
+
+    def _shared_timelines(self) -> dict[str, Timeline]:
+        """Quantities at the same times share one, so that a step looks its date up once."""
+        settings, timelines = self._settings, {}
+        known: dict[Hashable, Timeline] = {}
+        for name, feed in self._feeds.items():
+            key = feed.source.parts, feed.source.header.is_instantaneous, lag(feed)
+            if key not in known:
+                known[key] = feed.source.timeline(settings.cycle, settings.longest_gap, key[-1])
+            timelines[name] = known[key]
+        return timelines
+
+    def _vapour_pressure(self, record: int) -> Floats:
+        """Unlike the dew point it is nearly proportional to the humidity, so it is what is averaged."""
+        feed = self._feeds["dew_point"]
+        with np.errstate(all="ignore"):  # land may hold anything
+            return feed.spread(air_formulae.saturation_pressure(feed.checked(record)))
+
+    def _component(self, part: Callable[[Floats], Floats], record: int) -> Floats:
+        speed, direction = self._feeds["wind_speed"], self._feeds["wind_direction"]
+        return speed.spread(-speed.checked(record) * part(np.radians(direction.checked(record))))
+
+    def _require_speed_with_direction(self) -> None:
+        direction, speed = self._feeds["wind_direction"].source, self._feeds.get("wind_speed")
+        if speed is None or speed.source.parts != direction.parts:
+            raise InputError(
+                f"{direction.place}: {direction.header.name} needs the wind's speed beside it. Name it in wind_speed."
+            )

@@ -1,0 +1,166 @@
+"""The records of one quantity, in the model's units and checked, on one rank's cells."""
+
+import zlib
+from collections.abc import Hashable
+from typing import NamedTuple
+
+import numpy as np
+
+from coupler_adapters.standins.forcing import ForcingFile
+from coupler_adapters.standins.forcing_header import Header
+from coupler_adapters.standins.forcing_site import bridged
+from coupler_adapters.standins.forcing_slab import Slab
+from coupler_adapters.standins.forcing_source import Piece, Source
+from coupler_adapters.standins.forcing_table import ForcingTable
+from coupler_adapters.standins.forcing_units import ACCUMULATED, conversion, is_accumulated
+from ice_component.arrays import Floats, Mask
+from ice_component.coupling.fields import spell_limits
+from ice_component.errors import InputError
+from ice_component.grid.domain import Domain
+
+_OFTEN_MEANT = {
+    "K": ("degC", "K"), "Pa": ("hPa", "Pa"), "1": ("%",), "kg kg-1": ("g kg-1",), "m s-1": ("cm s-1",),
+    "kg m-2 s-1": ("mm day-1",), "degC": ("K", "degC"),
+}  # fmt: skip
+
+
+class Measure(NamedTuple):
+    """Packing, regridding and instruments leave values up to `slack` beyond the limits. They are set to the limit."""
+
+    units: str
+    limits: tuple[float, float]
+    slack: float = 0.0
+
+
+class Feed:
+    """`period` is the time, s, over which amounts were accumulated. Feeds that share `slabs` share their weights."""
+
+    def __init__(
+        self, source: Source, measure: Measure, domain: Domain, slabs: dict[Hashable, Slab], longest_gap: float = 0.0
+    ) -> None:
+        self.source, self.measure, self.period = source, measure, 1.0
+        self._domain, self._slabs, self._longest_gap = domain, slabs, longest_gap
+        self._piece: Piece | None = None
+        self._slab: Slab | None = None
+        self._series = self._in_units = np.zeros(0)  # of a site; it is small, so it is read whole
+
+    @property
+    def is_accumulated(self) -> bool:
+        return any(is_accumulated(piece.header.units, self.measure.units) for piece in self.source.pieces)
+
+    def load(self, record: int) -> Floats:
+        return self.spread(self.checked(record))
+
+    def checked(self, record: int) -> Floats:
+        """A record where the file has it. A gap, or a value beyond the limits, is refused where it is needed."""
+        piece, number = self._turn_to(record)
+        low, high = self.measure.limits
+        if self._slab is None and low <= self._in_units[number] <= high:
+            return self._in_units[number : number + 1]
+        values = self._converted(piece, stored := self._stored(piece, number))
+        wrong = ~((values >= low) & (values <= high)) & (True if self._slab is None else self._slab.needed)
+        if not wrong.any():
+            return values
+        slack = self.measure.slack
+        if (beyond := wrong & ~((values >= low - slack) & (values <= high + slack))).any():
+            raise self._refusal(piece, number, beyond, stored, values)
+        return np.where(wrong, np.clip(values, max(low, 0.0), min(high, round(high))), values)
+
+    def spread(self, values: Floats) -> Floats:
+        """What `checked` last gave, on the rank's cells."""
+        return np.full(self._domain.shape, values.item()) if self._slab is None else self._slab.spread(values)
+
+    def sample(self, record: int | None = None) -> Floats:
+        """The values of a whole record that are not missing; by default of the first, or of a site's series."""
+        piece, number = self.source.locate(record or 0)
+        if piece.file.is_site:
+            series = piece.file.series(piece.header.name)
+            stored = series if record is None else series[number : number + 1]
+        else:
+            assert isinstance(piece.file, ForcingFile)
+            stored = piece.file.read(piece.header.name, record=number)
+        return self._converted(piece, stored[np.isfinite(stored)])
+
+    def _turn_to(self, record: int) -> tuple[Piece, int]:
+        piece, number = self.source.locate(record)
+        if piece is not self._piece:
+            file, name = piece.file, piece.header.name
+            if isinstance(file, ForcingTable) or file.is_site:
+                self._slab, self._series = None, file.series(name)
+                if self._longest_gap and piece.stamps:
+                    self._series = bridged(self._series, piece.stamps.dates.seconds, self._longest_gap)
+                self._in_units = self._converted(piece, self._series)
+            else:
+                self._slab = self._slab_for(file, name)
+            self._piece = piece
+        return piece, number
+
+    def _slab_for(self, file: ForcingFile, name: str) -> Slab:
+        found = file.found_grid(name)
+        if levels := file.levels(name):
+            raise InputError(
+                f"{file.path}: a record of {name} has shape {file.record_shape(name)}, with several values of "
+                f"{' and '.join(levels)}. A single map, near the surface, is needed."
+            )
+        gaps = np.isnan(file.read(name).reshape(found.grid.shape))
+        key = found, zlib.crc32(gaps.tobytes())
+        if key not in self._slabs:
+            self._slabs[key] = Slab(file.path, found.grid, gaps, self._domain)
+        return self._slabs[key]
+
+    def _stored(self, piece: Piece, number: int) -> Floats:
+        if self._slab is None:
+            return self._series[number : number + 1]
+        assert isinstance(piece.file, ForcingFile)
+        return piece.file.read(piece.header.name, None, number, self._slab.block).reshape(self._slab.block.shape)
+
+    def _converted(self, piece: Piece, stored: Floats) -> Floats:
+        """A table's column without units has the model's."""
+        header, units = piece.header, self.measure.units
+        if not header.units and isinstance(piece.file, ForcingTable):
+            return stored
+        if is_accumulated(header.units, units):
+            return stored * (header.conversion(ACCUMULATED[units])[0] / self.period)
+        scale, offset = header.conversion(units)
+        return stored if (scale, offset) == (1.0, 0.0) else stored * scale + offset
+
+    def _refusal(self, piece: Piece, number: int, wrong: Mask, stored: Floats, values: Floats) -> InputError:
+        first = tuple(np.argwhere(wrong)[0])
+        where = [] if self._slab is None else [self._slab.place(*first)]
+        where += [f"on {piece.stamps.dates[number]}"] if piece.stamps else []
+        line = f", line {piece.file.line(number)}" if isinstance(piece.file, ForcingTable) else ""
+        subject, place = f"{piece.file.path}{line}: {piece.header.name}", "".join(f" {words}" for words in where)
+        if not np.isnan(values[first]):
+            span = f"{spell_limits(*self.measure.limits)} {self.measure.units}".removesuffix(" 1")
+            advice = self._advice(piece, stored[wrong & np.isfinite(stored)])
+            fault = f"{place}, outside {span}" if self._slab is None else f", outside {span},{place}"
+            return InputError(f"{subject} is {values[first]:g}{fault}. {advice}")
+        if self._slab is None:
+            return InputError(f"{subject} has a gap{place}. Fill it, or set longest_gap to the seconds to bridge.")
+        return InputError(
+            f"{subject} has a gap{place}, over the sea. Fill it or, if that is land, give the atmosphere a `grid` "
+            "that masks it."
+        )
+
+    def _advice(self, piece: Piece, stored: Floats) -> str:
+        header, units = piece.header, self.measure.units
+        if units == "W m-2" and (flux := self._converted(piece, stored)).min() > -400 and flux.max() < 0:
+            return "Downward radiation is never negative: this may be net radiation, which cannot take its place."
+        if is_accumulated(header.units, units):
+            return f"It is taken as accumulated over {self.period:g} s. Check its units, or set accumulation_period."
+        if units == "W m-2" and stored.min() > 0:
+            return f"If it is accumulated, set {header.correction('units', 'J m-2')}."
+        return advice_on_units(header, stored, self.measure)
+
+
+def advice_on_units(header: Header, stored: Floats, measure: Measure) -> str:
+    """For stored values that their field cannot have."""
+    low, high = measure.limits
+    if np.ptp(stored) == 0 and abs(stored[0]) >= 99 and str(abs(stored[0])).startswith(("99", "3276")):
+        return f"If that marks a gap, set {header.correction('missing_value', float(stored[0]))}."
+    for units in _OFTEN_MEANT.get(measure.units, ()):
+        scale, offset = conversion(units, measure.units)
+        if low <= stored.min() * scale + offset and stored.max() * scale + offset <= high:
+            label = f"not in '{header.units}'" if header.units else "which the file does not say"
+            return f"If it is in {units}, {label}, set {header.correction('units', units)}."
+    return f"Check its units, which {header.correction('units', measure.units)} would replace."

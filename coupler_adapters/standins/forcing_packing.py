@@ -1,0 +1,98 @@
+"""From the numbers that a NetCDF variable stores to its values, with NaN in the gaps."""
+
+from collections.abc import Callable
+from typing import Any
+
+import netCDF4
+import numpy as np
+
+from coupler_adapters.standins.forcing_header import Header
+from ice_component.arrays import Array, Floats, Mask
+from ice_component.errors import InputError
+
+_UNDECLARED_FILL = 1e19  # no measurement is as large
+_MOST_FLAGS = 8  # distinct values outside a valid range that are codes, for land, a coast and the like
+
+
+class Packing:
+    """`sample` gives stored numbers, by which to judge whether the valid range is in their units."""
+
+    def __init__(self, header: Header, dtype: np.dtype[Any], sample: Callable[[], Array]) -> None:
+        self._header = header
+        self._unsigned = dtype.kind == "i" and header.text("_unsigned").lower() == "true"
+        scale, offset = self._numbers("scale_factor"), self._numbers("add_offset")
+        self._scale, self._offset = scale[0] if scale.size else 1, offset[0] if offset.size else 0
+        self.is_packed = bool(self._scale != 1 or self._offset != 0)
+        self._fills = self._fill_values(dtype)
+        self._range: tuple[Any, Any] | None = None
+        self._range_is_packed = self.ignores_range = False
+        self._choose_range(dtype, sample)
+
+    def unpack(self, stored: Array) -> Floats:
+        gaps = np.zeros(stored.shape, bool) if stored.dtype.kind != "f" else ~(np.abs(stored) < _UNDECLARED_FILL)
+        for fill in self._fills:
+            gaps |= stored == fill
+        if self._range is not None:
+            gaps |= self._outside(stored)
+        values = np.array(self._scaled(stored), np.float64, order="C")
+        values[gaps] = np.nan
+        return values
+
+    def _scaled(self, stored: Array) -> Array:
+        """In the precision of the scale, as CF prescribes."""
+        stored = self._with_sign(stored)
+        with np.errstate(over="ignore", invalid="ignore"):  # of fill values
+            return stored * self._scale + self._offset if self.is_packed else stored
+
+    def _with_sign(self, stored: Array) -> Array:
+        return stored.view(stored.dtype.str.replace("i", "u")) if self._unsigned else stored
+
+    def _outside(self, stored: Array) -> Mask:
+        assert self._range is not None
+        values = self._with_sign(stored) if self._range_is_packed else self._scaled(stored)
+        return (values < self._range[0]) | (values > self._range[1])
+
+    def _fill_values(self, dtype: np.dtype[Any]) -> list[Any]:
+        fills = [*self._numbers("_fillvalue"), *self._numbers("missing_value"), *self._numbers("fill_value")]
+        if "_fillvalue" not in self._header.attributes and dtype.itemsize > 1:
+            fills.append(netCDF4.default_fillvals[dtype.str[1:]])
+        if dtype.kind == "f":
+            return list({dtype.type(fill) for fill in fills if abs(fill) < _UNDECLARED_FILL})
+        return list({np.array(int(fill)).astype(dtype)[()] for fill in fills if abs(fill) < 2**63 and fill % 1 == 0})
+
+    def _choose_range(self, dtype: np.dtype[Any], sample: Callable[[], Array]) -> None:
+        """CF wants the range in stored numbers. Files also give it unpacked, or keep it from other units."""
+        limits = self._numbers("valid_range")
+        if limits.size != 2:
+            low, high = self._numbers("valid_min"), self._numbers("valid_max")
+            if not low.size and not high.size:
+                return
+            limits = np.concatenate([low[:1], high[:1]])
+        else:
+            low, high = limits[:1], limits[1:]
+        if limits.dtype == dtype:
+            low, high = self._with_sign(low.astype(dtype)), self._with_sign(high.astype(dtype))
+        stored = sample()
+        stored = stored[np.isfinite(self.unpack(stored))]
+        self._range = (low[0] if low.size else -np.inf, high[0] if high.size else np.inf)
+        self._range_is_packed = limits.dtype.kind != "f"
+        outside = stored[self._outside(stored)]
+        if outside.size and (outside.size == stored.size or np.unique(outside).size > _MOST_FLAGS):
+            self._range, self.ignores_range = None, True
+
+    def _numbers(self, attribute: str) -> Array:
+        given = self._header.attributes.get(attribute, ())
+        try:
+            numbers = np.ravel(given)
+            if numbers.dtype.kind in "US":  # as in "-999.f"
+                numbers = np.array([word.rstrip("fF") for word in str(given).replace(",", " ").split()], float)
+        except ValueError:
+            if attribute not in ("scale_factor", "add_offset"):
+                return np.zeros(0)
+            header = self._header
+            raise InputError(f"{header.path}: the {attribute} of {header.name}, '{given}', is no number.") from None
+        return (
+            numbers.astype(float)
+            if attribute in ("scale_factor", "add_offset") and numbers.dtype.kind != "f"
+            else numbers
+        )
