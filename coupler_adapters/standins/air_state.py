@@ -68,10 +68,11 @@ class AirState:
             self._data.require_dates(clock, seconds)
 
     def require_values(self, clock: Clock, seconds: float) -> None:
-        """Refuse now any record that a run of this length would."""
+        """Refuse now any record or value of a formula that a run of this length would."""
         if self._data is not None:
             with self._domain.ranks.failing_together():
                 self._data.require_values(clock, seconds)
+        self._formulae.require_values(clock, seconds)
 
     def describe(self) -> list[str]:
         """Sentences that say what is data, what is constant and what is parameterised."""

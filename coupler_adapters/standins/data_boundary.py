@@ -62,6 +62,13 @@ class DataBoundary(Component):
         last = clock.elapsed + max(seconds - clock.step, 0)
         self._series.timeline.shares(Clock(clock.start, clock.step, clock.calendar, elapsed=last))
 
+    def require_values(self, clock: Clock, seconds: float) -> None:
+        """Read every record that a run of this length needs, and refuse what the run would."""
+        if self._reader:
+            with self.domain.ranks.failing_together():
+                for record in self._reader.timeline.needed(clock, seconds):
+                    self._reader.load(record)
+
     def _init(self, imports: State, exports: State, clock: Clock) -> None:
         for name in self._names:
             exports.add(name, self.domain, levels=self._levels)

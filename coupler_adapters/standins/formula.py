@@ -2,6 +2,8 @@
 
 import ast
 import keyword
+import math
+import re
 from collections.abc import Callable, Collection, Mapping
 from typing import Any
 
@@ -32,6 +34,7 @@ _OPERATORS: dict[type, Callable[..., Any]] = {
     **{ast.Lt: np.less, ast.LtE: np.less_equal, ast.Gt: np.greater, ast.GtE: np.greater_equal},
 }
 _LONGEST = 1000  # characters
+_MOST_STEPS, _MOST_VALUES = 10_000, 5e7  # that a check evaluates, which takes seconds
 
 
 def is_formula(source: object) -> bool:
@@ -64,6 +67,8 @@ class Formulae:
         for name, source in (definitions or {}).items():
             self._definitions[name] = self._compile(name, source)
         self._latest: dict[str, Any] = {}
+        self._sources = list((definitions or {}).values())
+        self._fields: list[Callable[[float], Floats]] = []
 
     def field(self, name: str, source: float | str, limits: tuple[float, float]) -> Callable[[float], Floats]:
         """A number or a formula, as a function of the seconds since the start. All ranks call that together."""
@@ -82,7 +87,18 @@ class Formulae:
                     )
             return values
 
+        self._sources.append(source)
+        self._fields.append(at)
         return at
+
+    def require_values(self, clock: Clock, seconds: float) -> None:
+        """Evaluate the fields at each step of a run of this length; of a very long one, at evenly spread steps."""
+        if any(re.search(r"\bt\b", str(source)) for source in self._sources):
+            steps = round(seconds / clock.step)
+            most = min(_MOST_STEPS, math.ceil(_MOST_VALUES / self._domain.grid.mask.size))
+            for step in np.unique(np.linspace(0, steps - 1, min(steps, max(most, 2))).round()):
+                for field in self._fields:
+                    field(middle(clock) + step * clock.step)
 
     def _compile(self, name: str, source: float | str) -> Evaluate:
         return _compiled(name, source, [*self._fixed, "t", *self._definitions])

@@ -78,7 +78,7 @@ class SlabOcean(Component):
         self._climatology = Climatology(settings, settings.initial_salinity, self.domain) if settings.file else None
         self._reference, self._departure = np.zeros((2, 2, *self.domain.shape))  # of T (°C) and S
         self._area = self.domain.sea.reshape(1, -1).astype(np.float64)
-        formulae = Formulae(self.domain)
+        self._formulae = formulae = Formulae(self.domain)
         self._currents = [formulae.field(*named, FIELDS["So_u"].limits) for named in settings._currents.items()]
 
     def describe(self) -> list[str]:
@@ -106,6 +106,7 @@ class SlabOcean(Component):
         """Read all that it restores to in a run of this length, and refuse what the run would."""
         if self._climatology and self.settings.surface_restoring:
             self._climatology.require_values(clock, seconds)
+        self._formulae.require_values(clock, seconds)
 
     @property
     def variables(self) -> Mapping[str, Variable]:

@@ -111,6 +111,14 @@ def test_months_in_many_files_hold_to_their_bounds_and_no_further(tmp_path):
         boundary.require_dates(Clock("2001-01-01", 3600), 90 * DAY + 3600)
 
 
+def test_a_bad_record_is_found_before_the_run_reaches_it(tmp_path):
+    write_history(tmp_path, PLANE, {(day, day + 1): PACK | {"siconc": 250 if day == 3 else 80} for day in range(4)})
+    boundary = DataBoundary(PLANE, DataBoundarySettings(file=tmp_path))
+    boundary.require_values(Clock("2001-01-01", 3600), 2 * DAY)
+    with pytest.raises(InputError, match="siconc lies outside 0 to 1"):
+        boundary.require_values(Clock("2001-01-01", 3600), 4 * DAY)
+
+
 def rough_child(comm, folder):
     child = region(10, 75, 2e5, 13)
     settings = {"file": folder, "boundary_data": "category", "categories": 3, "boundary_velocity": "data"}
