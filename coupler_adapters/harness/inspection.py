@@ -14,11 +14,12 @@ from coupler_adapters.harness.case_file import builtin_cases
 from coupler_adapters.harness.paths import locate
 from coupler_adapters.harness.run_folder import RunFolder
 from coupler_adapters.regrid.weight_file import cell_counts, file_method
+from coupler_adapters.standins.forcing_description import describe, summarise
 from ice_component.errors import InputError
 from ice_component.grid.ranks import Ranks
-from ice_component.io.grids import FoundGrid, MaskChoice, read_grid
+from ice_component.io.grids import FoundGrid, MaskChoice, read_data_grid, read_grid
 from ice_component.io.namelist import translate
-from ice_component.io.netcdf import is_netcdf, open_dataset
+from ice_component.io.netcdf import is_netcdf, open_dataset, other_format
 from ice_component.io.restart import FORMAT, RestartFile
 from ice_component.io.restart_states import CLOCK
 from ice_component.io.text import read_text
@@ -46,7 +47,7 @@ def inspect_file(name: str, choice: MaskChoice) -> Inspection:
             is_restart, names = getattr(dataset, "format", None) == FORMAT, dataset.variables.keys()
             is_weights = names >= {"S", "row", "col"} or "remap_matrix" in names
         return _restart(path) if is_restart else _weights(path) if is_weights else _maps(path, choice)
-    if (text := _text(path)) is None:
+    if other_format(path) or (text := _text(path)) is None:
         return _maps(path, choice)
     if path.suffix.lower() == ".toml" or _TABLE.search(text):
         return _case(path)
@@ -112,14 +113,41 @@ def _weights(path: Path) -> Inspection:
     return Inspection(facts, [line])
 
 
-def _forcing(path: Path) -> Inspection:
-    raise InputError(f"{path} is no grid, case, namelist, restart or weight file.")
+def _forcing(path: Path, grid: Facts | None = None) -> Inspection:
+    summary = summarise(path)
+    lines = [str(path), *(_grid_lines(grid) if grid else ()), *describe(path, summary)]
+    return Inspection({"kind": "forcing", "grid": grid, **summary}, lines)
 
 
 def _maps(path: Path, choice: MaskChoice) -> Inspection:
-    found = read_grid(path, choice)
-    facts = _grid(found)
-    return Inspection({"kind": "grid", "grid": facts, "variables": {}}, [f"{path}", *_grid_lines(facts)])
+    """Most files can serve both as a grid and as forcing, so both readings are shown."""
+    try:
+        found = read_grid(path, choice)
+    except InputError as error:
+        if choice != MaskChoice() or not is_netcdf(path):
+            raise
+        return _unfit_as_a_grid(path, error)
+    grid, variables = _grid(found), {}
+    if is_netcdf(path) and found.layout not in _GRIDS_ALONE:
+        both = _forcing(path, grid)
+        variables = both.facts["variables"]
+        if any(variable["time"] or variable["gives"] for variable in variables.values()):
+            return both
+    return Inspection({"kind": "grid", "grid": grid, "variables": variables}, [str(path), *_grid_lines(grid)])
+
+
+def _unfit_as_a_grid(path: Path, fault: InputError) -> Inspection:
+    """Its mask may be ambiguous, which does not matter to forcing, or it may be the series of a site."""
+    try:
+        found = read_data_grid(path)
+    except InputError:
+        if (series := _forcing(path)).facts["is_site"] and series.facts["variables"]:
+            return series
+        raise fault from None
+    if found.is_ocean_model:
+        raise fault
+    cause = str(fault).removeprefix(f"{path}: ")
+    return _forcing(path, _grid(found) | {"notes": [*found.notes, f"As the grid of the ice it is refused: {cause}"]})
 
 
 def _grid(found: FoundGrid) -> Facts:

@@ -3,9 +3,10 @@
 import json
 from pathlib import Path
 
+import numpy as np
 import pytest
 from support.command import refusal, seaice, succeed
-from support.grid_files import Cap, write
+from support.grid_files import Cap, axes, write
 
 from coupler_adapters.harness import load_case
 
@@ -82,3 +83,31 @@ def test_check_warns_of_kilometres_for_metres():
     small = ("--set", "ice.grid.nx=4", "--set", "ice.grid.ny=4")
     assert not seaice("check", "box", *small).stderr
     assert "narrowest cell is 2 m wide" in seaice("check", "box", *small, "--set", "ice.grid.dx=2").stderr
+
+
+AIR = axes(np.arange(0, 360, 90), [70, 80]) | {
+    "time": ("time", [0.0, 6.0], {"units": "hours since 2001-01-01"}),
+    "t2m": ("time lat lon", np.linspace(-30, -10, 16).reshape(2, 2, 4), {"units": "degC"}),
+}
+
+
+@pytest.mark.parametrize("extra", [{}, {"lsm": ("lat lon", np.eye(2, 4))}], ids=["plain", "with an ambiguous mask"])
+def test_forcing(tmp_path, extra):
+    shown = facts(path := write(tmp_path / "air.nc", AIR | extra))
+    air = shown["variables"]["t2m"]
+    assert (shown["kind"], shown["grid"]["nx"], air["units"]) == ("forcing", 4, "K")
+    assert (air["min"], air["max"]) == pytest.approx((243.15, 263.15))
+    assert ("As the grid of the ice it is refused" in succeed("inspect", path)) == bool(extra)
+
+
+def test_a_series_in_a_table(tmp_path):
+    (tmp_path / "site.txt").write_text("time;tas [degC]\n2001-01-01;-20,5\n2001-01-02;-10\n", encoding="utf-16")
+    shown = facts(tmp_path / "site.txt")
+    assert shown["is_site"] and shown["variables"]["tas"]["min"] == pytest.approx(252.65)
+
+
+@pytest.mark.parametrize("key", ["atmosphere.eastward_wind", "ocean.eastward_current"])
+def test_check_evaluates_a_formula_to_the_end_of_the_run(key):
+    words = "check", "box", "--set=ice.grid.nx=4", "--set=ice.grid.ny=4", f"--set={key}== where(t > 9*day, 999, 0)"
+    succeed(*words, "--days", 9)
+    assert "is 999 in cell j=0, i=0" in refusal(*words)
