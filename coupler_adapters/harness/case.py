@@ -10,11 +10,10 @@ from typing import Any
 
 import tomli_w
 
-from coupler_adapters.harness.case_file import find_case, overridden
+from coupler_adapters.harness.case_file import ROLES, TABLES, TOP_LEVEL, find_case, overridden, respelt
 from coupler_adapters.harness.models import BUILT_IN, Model, find_model
 from coupler_adapters.harness.paths import locate, spell
 from coupler_adapters.harness.sequence import Schedule, default_sequence, parse_sequence
-from coupler_adapters.harness.spelling import as_declared, keyword, with_keys
 from coupler_adapters.harness.tables import (
     GRID_TYPES,
     PLACEMENT_KEYS,
@@ -35,9 +34,6 @@ from ice_component.io.namelist import translate
 from ice_component.parameters import Parameters
 from ice_component.settings import Settings
 
-_ROLES = ("ice", "atmosphere", "ocean", "boundary")  # the ice comes first: the others take defaults from it
-_TOP_LEVEL = ("title", "run", *_ROLES, "initial_ice", "history", "straits", "report")
-_TABLES: dict[str, type[Settings]] = {"run": RunTable, "initial_ice": InitialIce, "report": ReportTable}
 _STREAM_NAME = re.compile(r"[A-Za-z0-9][A-Za-z0-9_-]{0,63}")
 _WEIGHT_FILE = re.compile(r"^([^#\n]*: *weightFile *=)([^:#\n]+)", re.IGNORECASE | re.MULTILINE)
 
@@ -88,32 +84,12 @@ def load_case(case: str | PathLike[str] = "global", overrides: Mapping[str, Any]
     Relative paths start at the case file; those among the overrides start at the working directory.
     """
     file, overrides = find_case(case), overrides or {}
-    tables: dict[str, Any] = {"history": {"monthly": {}}} | _respelt(read_toml(file))
-    reader = _Reader(_respelt(overridden(tables, overrides)), file.resolve().parent, tuple(map(str.lower, overrides)))
+    tables: dict[str, Any] = {"history": {"monthly": {}}} | respelt(read_toml(file))
+    reader = _Reader(respelt(overridden(tables, overrides)), file.resolve().parent, tuple(map(str.lower, overrides)))
     try:
         return reader.case(file)
     except InputError as error:
         raise InputError(f"{case}: {error}") from None
-
-
-def _respelt(tables: dict[str, Any]) -> dict[str, Any]:
-    """With our spelling of every key and choice. The keys of a user's own model are its own."""
-    tables = with_keys(tables, _TOP_LEVEL)
-    for name, table in tables.items():
-        if name in _TABLES:
-            tables[name] = as_declared(table, _TABLES[name])
-        elif name == "history" and isinstance(table, dict):
-            tables[name] = {stream: as_declared(own, StreamTable) for stream, own in table.items()}
-        elif name in _ROLES and isinstance(table, dict):
-            table = with_keys(table, (*PLACEMENT_KEYS, "namelist") if name == "ice" else PLACEMENT_KEYS)
-            if "grid" in table:
-                table["grid"] = as_declared(table["grid"], *GRID_TYPES.values())
-            model = keyword(table.get("model", "ice"), BUILT_IN[name])
-            if isinstance(model, str) and model in BUILT_IN[name]:
-                declared = find_model(name, model, Path()).settings_class
-                table = (as_declared(table, declared) if declared else table) | {"model": model}
-            tables[name] = table
-    return tables
 
 
 @dataclass(frozen=True)
@@ -127,7 +103,7 @@ class _Reader:
 
     def case(self, file: Path) -> Case:
         self._require_known_tables()
-        roles = [role for role in _ROLES if role in self.tables]
+        roles = [role for role in ROLES if role in self.tables]
         components: dict[str, ComponentCase] = {}
         for role in roles:
             with self._noting(), self._table(role) as table:
@@ -151,8 +127,8 @@ class _Reader:
         return Case(file, title, run, schedule, components, streams, report, initial_ice, straits)
 
     def _require_known_tables(self) -> None:
-        for key in (key for key in self.tables if key not in _TOP_LEVEL):
-            hint = _other_table(key) or suggestion(key, _TOP_LEVEL) or f" A case has {', '.join(_TOP_LEVEL)}."
+        for key in (key for key in self.tables if key not in TOP_LEVEL):
+            hint = _other_table(key) or suggestion(key, TOP_LEVEL) or f" A case has {', '.join(TOP_LEVEL)}."
             raise InputError(f"Unknown table or key '{key}'.{hint}")
         if "ice" not in self.tables:
             raise InputError("The table [ice] is missing. `seaice new box FILE` writes a case to start from.")
@@ -290,7 +266,7 @@ class _Reader:
 
 def _other_table(key: str) -> str:
     """For a key under the wrong heading, or above the first."""
-    homes = [name for name, cls in (_TABLES | {"ice": Parameters}).items() if key in cls.model_fields]
+    homes = [name for name, cls in (TABLES | {"ice": Parameters}).items() if key in cls.model_fields]
     return f" '{key}' is a setting of [{homes[0]}]." if homes else ""
 
 

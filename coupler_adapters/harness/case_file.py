@@ -1,4 +1,4 @@
-"""Case files as plain tables: finding one, reading it, and changing its values."""
+"""Case files as plain tables: finding one, mending its spelling, and changing its values."""
 
 import tomllib
 from collections.abc import Iterable, Mapping
@@ -7,8 +7,15 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
+from coupler_adapters.harness.models import BUILT_IN, find_model
+from coupler_adapters.harness.spelling import as_declared, keyword, with_keys
+from coupler_adapters.harness.tables import GRID_TYPES, PLACEMENT_KEYS, InitialIce, ReportTable, RunTable, StreamTable
 from ice_component.errors import InputError, suggestion
+from ice_component.settings import Settings
 
+ROLES = ("ice", "atmosphere", "ocean", "boundary")  # the ice comes first: the others take defaults from it
+TOP_LEVEL = ("title", "run", *ROLES, "initial_ice", "history", "straits", "report")
+TABLES: dict[str, type[Settings]] = {"run": RunTable, "initial_ice": InitialIce, "report": ReportTable}
 _CASES = Path(__file__).parent / "cases"
 
 
@@ -28,6 +35,26 @@ def find_case(name: str | PathLike[str]) -> Path:
         hint = suggestion(str(name), built_in) or f" The built-in cases are: {', '.join(built_in)}."
         raise InputError(f"'{name}' is neither a file nor a built-in case.{hint}")
     return path
+
+
+def respelt(tables: dict[str, Any]) -> dict[str, Any]:
+    """With our spelling of every key and choice. The keys of a user's own model are its own."""
+    tables = with_keys(tables, TOP_LEVEL)
+    for name, table in tables.items():
+        if name in TABLES:
+            tables[name] = as_declared(table, TABLES[name])
+        elif name == "history" and isinstance(table, dict):
+            tables[name] = {stream: as_declared(own, StreamTable) for stream, own in table.items()}
+        elif name in ROLES and isinstance(table, dict):
+            table = with_keys(table, (*PLACEMENT_KEYS, "namelist") if name == "ice" else PLACEMENT_KEYS)
+            if "grid" in table:
+                table["grid"] = as_declared(table["grid"], *GRID_TYPES.values())
+            model = keyword(table.get("model", "ice"), BUILT_IN[name])
+            if isinstance(model, str) and model in BUILT_IN[name]:
+                declared = find_model(name, model, Path()).settings_class
+                table = (as_declared(table, declared) if declared else table) | {"model": model}
+            tables[name] = table
+    return tables
 
 
 def parse_assignments(assignments: Iterable[str]) -> dict[str, Any]:

@@ -51,12 +51,12 @@ def require_room_for_ice(case: Case, ranks: int) -> None:
     ice = case.components.get("ice")
     if ice is None or not isinstance(ice.grid, CartesianGrid | LonLatGrid | RegionGrid):
         return
-    cells = max(ice.grid.nx, 0) * ice.grid.ny
+    cells, sharing = max(ice.grid.nx, 0) * ice.grid.ny, len(ice.placement.ranks or range(ranks))
     if isinstance(ice.settings, Parameters) and 0 < cells <= MAX_CELLS:  # the grid refuses any other
         try:
-            require_room(cells / len(ice.placement.ranks or range(ranks)), ice.settings)
+            require_room(cells / sharing, ice.settings)
         except InputError as error:
-            raise InputError(f"[ice] {error}") from None
+            raise InputError(f"[ice] {f'On each of {sharing} ranks: ' * (sharing > 1)}{error}") from None
 
 
 def grids_of_restart(case: Case, grids: Mapping[str, Grid], restart: RestartFile) -> dict[str, Grid]:

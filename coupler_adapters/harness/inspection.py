@@ -1,5 +1,6 @@
 """What `seaice inspect` shows of a file. Each kind has facts, for JSON, and lines for people."""
 
+import math
 import re
 import tomllib
 from collections.abc import Iterator, Mapping
@@ -27,6 +28,7 @@ from ice_component.parameters import Parameters
 
 Facts = dict[str, Any]
 _GRIDS_ALONE = ("NEMO", "MOM6 supergrid", "SCRIP")  # layouts whose other variables only describe the grid
+_LONGEST_SERIES = 5e7  # values; the grid may have been refused for its size
 _NAMELIST = re.compile(r"^\s*[&$]\w+", re.MULTILINE)
 _TABLE = re.compile(r"^\s*\[[\w. ]+\]\s*(#.*)?$|^\s*(title|run|ice)[\w.]*\s*=", re.MULTILINE | re.IGNORECASE)
 
@@ -141,7 +143,9 @@ def _unfit_as_a_grid(path: Path, fault: InputError) -> Inspection:
     try:
         found = read_data_grid(path)
     except InputError:
-        if (series := _forcing(path)).facts["is_site"] and series.facts["variables"]:
+        with open_dataset(path) as dataset:
+            is_small = all(math.prod(each.shape) < _LONGEST_SERIES for each in dataset.variables.values())
+        if is_small and (series := _forcing(path)).facts["is_site"] and series.facts["variables"]:
             return series
         raise fault from None
     if found.is_ocean_model:

@@ -108,7 +108,7 @@ def _value(value: Any, kinds: list[Any]) -> Any:
     if isinstance(value, Mapping):
         if classes := [kind for kind in kinds if inspect.isclass(kind) and issubclass(kind, Settings)]:
             return as_declared(value, *classes)
-        return {name: _value(item, kinds) for name, item in value.items()}
+        return {name: _value(item, [str]) for name, item in value.items()}  # units = "1" is no number
     if isinstance(value, str) and float in kinds and _NUMBER.fullmatch(plain := plain_typography(value).strip()):
         return float(plain)
     if isinstance(value, str) and str in kinds:

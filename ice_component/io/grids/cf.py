@@ -8,6 +8,7 @@ import netCDF4
 import numpy as np
 
 from ice_component.errors import InputError
+from ice_component.grid.grid import checked_shape
 from ice_component.io.grids import projected, rectilinear
 from ice_component.io.grids.cells import Cells, Pair, attribute, degrees, extents, is_numeric, named
 from ice_component.io.grids.points import around_each, corners_from_one, without_blanks
@@ -49,6 +50,7 @@ def read(dataset: netCDF4.Dataset, variable: str | None = None) -> Cells:
 
 
 def axis_of(dataset: netCDF4.Dataset, axis: Any) -> rectilinear.Axis:
+    checked_shape(axis.size, 1)
     bounds = bounds_of(dataset, axis)
     edges = None if bounds is None else degrees(bounds, whole=True, like=axis)
     return rectilinear.Axis(axis.name, axis.dimensions[0], degrees(axis, whole=True), edges)

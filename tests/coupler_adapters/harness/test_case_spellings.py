@@ -163,3 +163,8 @@ def test_one_message_has_the_faults_of_all_tables(write):
     faults = ("ice.categoris=3", "ocean.depth=-1", "run.calendar=lunar", "report.observations=absent.nc")
     message = refusal("check", write(), *(f"--set={fault}" for fault in faults))
     assert all(part in message for part in ("4 tables", "'categories'", "depth = -1", "'lunar'", "absent.nc"))
+
+
+def test_an_attribute_that_looks_like_a_number_stays_text():
+    case = load_case("global", {"atmosphere.attributes": {"Huss": {"units": "1"}}})
+    assert case.components["atmosphere"].settings.attributes == {"Huss": {"units": "1"}}
