@@ -116,6 +116,8 @@ def _with_sizes(grid: Grid, cells: Cells, notes: list[str]) -> Grid:
         )
     own = replace(grid, dx=np.where(usable, dx, grid.dx), dy=np.where(usable, dy, grid.dy), has_own_sizes=True)
     share = own.area[grid.counted].sum() / grid.area[grid.counted].sum()
+    if not 1e-5 < share < 1e3:  # idealised set-ups have only nominal positions
+        raise InputError(f"its cell sizes give {share:.3g} times the area within its corners. Are they in metres?")
     notes.append(f"The cell sizes are the file's own. The sea has {share:.4f} times the area within its corners.")
     return own
 

@@ -149,7 +149,7 @@ def _unattached_bounds(dataset: netCDF4.Dataset, centres: Any, short: str, in_ce
 
 def _four_each(bounds: Any, centres: Any) -> Any:
     ny, nx = centres.shape[-2:]
-    if bounds.shape[-3:] == (ny, nx, 4):
+    if bounds.size and bounds.shape[-3:] == (ny, nx, 4):
         return degrees(bounds, whole=True, like=centres).reshape(-1, ny, nx, 4)[0]
     if bounds.shape == (4, ny, nx):
         return np.moveaxis(degrees(bounds, whole=True, like=centres), 0, -1)

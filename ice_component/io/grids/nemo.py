@@ -49,10 +49,9 @@ def _seams(dataset: netCDF4.Dataset) -> Seams | None:
         seams = Seams(int(dataset.Iperio) == 1, int(getattr(dataset, "Jperio", 0)) == 1, halo=0)
         return None if int(getattr(dataset, "NFold", 0)) == 1 else seams
     variable = named(dataset, "jperio")
-    jperio = getattr(dataset, "jperio", None) if variable is None else np.ma.filled(variable[...], 0).flat[0]
-    if jperio is None or int(jperio) in (3, 4, 5, 6):
-        return None
-    return Seams(int(jperio) in (1, 7), int(jperio) in (2, 7), halo=1)
+    values = getattr(dataset, "jperio", ()) if variable is None else np.ma.filled(variable[...], 0)
+    jperio = next(iter(np.ravel(values)), None)
+    return Seams(jperio in (1, 7), jperio in (2, 7), halo=1) if jperio in (0, 1, 2, 7) else None
 
 
 def _counts_lengths(x: Floats, y: Floats, sizes: Pair) -> bool:

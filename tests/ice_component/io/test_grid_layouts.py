@@ -318,6 +318,7 @@ def test_a_rotated_pole(tmp_path):
         ({"x": ("nyp nxp", np.ones((3, 5)), {"units": "meters"}), "y": ("nyp nxp", np.ones((3, 5)))}, {}, "cartesian"),
         ({"x": ("nxp nyp", np.ones((3, 5))), "y": ("nxp nyp", np.ones((3, 5)))}, {}, "axes were exchanged"),
         ({name: (own, values[..., :1, :]) for name, (own, values) in CAP.nemo().items()}, {}, "at least two rows"),
+        ({n: (own, each / 1e3 if n[0] == "e" else each) for n, (own, each) in CAP.nemo().items()}, {}, "in metres"),
         ({"grid_corner_lon": ("n k", np.ones((3, 4)))}, {}, "needs grid_dims"),
         ({"x": ("x", [0, 1]), "y": ("y", [0, 1])}, {"proj4": "+proj=laea +lat_0=90"}, "x has the units ''"),
         ({"x": ("x", [0, 1]), "y": ("y", [0, 1])}, {"grid_mapping_name": "polar_stereographic"}, "lacks the attribute"),
