@@ -12,6 +12,7 @@ from ice_component.parameters import MAX_CATEGORIES, Compiled
 from ice_component.records import LANES, Lanes
 
 MAX_STRENGTH = 2e5  # N m-1; this strength grows faster than the mass, and beyond it EVP turns unstable
+LEAST_THICKENING = 1.1  # of ice so thick that the law of ridge thickness would not thicken it
 ByCategory = Annotated[Floats, (MAX_CATEGORIES, LANES)]
 
 
@@ -44,6 +45,13 @@ def ridge_range(thickness: float, ridge_thickness: float) -> tuple[float, float]
     return thinnest, 2.0 * ridge_thickness - thinnest
 
 
+@formula
+def porosity(thickness: float, ridge_thickness: float, p: Compiled) -> float:
+    """Ice too thick to build a ridge only piles up. It is turned over so often that pores would multiply it."""
+    porous = p.ridge_porosity
+    return porous if ridge_thickness > LEAST_THICKENING * thickness else 0.0
+
+
 @vectorised
 def sum_areas(total: Floats, ice: Floats, open_water: Floats) -> None:
     for i in range(LANES):
@@ -72,7 +80,7 @@ def find_participation(part: Participation, ice: Floats, open_water: Floats, p: 
             h = max(ratio(ice[category, VOLUME, i], area), NEGLIGIBLE)
             rafting = 0.5 * share * (1.0 - tanh(p.rafting_sharpness * (h - p.rafting_thickness)))
             rafting = rafting if p.rafting & (rafting >= 1e-6) else 0.0
-            ridge = max(math.sqrt(p.ridge_thickness * h), 1.1 * h)
+            ridge = max(math.sqrt(p.ridge_thickness * h), LEAST_THICKENING * h)
             part.thickness[category, i], part.ridge_thickness[category, i] = h, ridge
             part.ridging[category, i], part.rafting[category, i] = share - rafting, rafting
             part.net_closing[i] += (share - rafting) * (1.0 - h / ridge) + 0.5 * rafting

@@ -9,7 +9,7 @@ from ice_component.jit import stage, vectorised
 from ice_component.parameters import Compiled
 from ice_component.records import LANES, Lanes, any_positive
 from ice_component.thermodynamics.surroundings import Sea
-from ice_component.thickness.participation import Participation, find_participation, ridge_range, sum_areas
+from ice_component.thickness.participation import Participation, find_participation, porosity, ridge_range, sum_areas
 
 MAX_PASSES = 20
 AREA_TOLERANCE = 1e-10
@@ -114,7 +114,8 @@ def _take(
         ridged = min(part.ridging[donor, i] * per_area, 1.0)
         rafted = min(part.rafting[donor, i] * per_area, 1.0 - ridged)
         ridging.ridged[i], ridging.rafted[i], ridging.scale[i] = ridged, rafted, ridged + rafted
-        pore_water = p.ice_density * p.ridge_porosity * ridged * before[VOLUME, i]
+        porous = porosity(part.thickness[donor, i], part.ridge_thickness[donor, i], p)
+        pore_water = p.ice_density * porous * ridged * before[VOLUME, i]
         spilt = ridged * (1.0 - p.ridge_snow_kept) + rafted * (1.0 - p.raft_snow_kept)
         heat = pore_water * p.water_heat_capacity * sea.mean_temperature[i] + spilt * before[SNOW_ENERGY, i]
         salt = pore_water * GRAM * sea.mean_salinity[i]
@@ -141,7 +142,7 @@ def _share_out(
         ridging.area_share[i] = by_area * h + 0.5 * rafted
         ridging.volume_share[i] = ridged + rafted
         ridging.snow_share[i] = p.ridge_snow_kept * ridged + p.raft_snow_kept * rafted
-        ridging.pores[i] = p.ridge_porosity * ridged * before[VOLUME, i]
+        ridging.pores[i] = porosity(h, ridge, p) * ridged * before[VOLUME, i]
     return any_positive(ridging.volume_share)
 
 

@@ -31,6 +31,13 @@ def test_moving_ice_stays_sound(seed):
     survive(ISLANDS if seed % 3 else folded_grid("TF"[seed % 2], 24, 8), seed)
 
 
+def test_a_gale_that_converges_on_weak_ice_does_not_make_it_explode():
+    options = {"categories": 1, "brine_weakening": True, "solver": "adaptive_evp", "max_time_step": 10800}
+    ordeal = Ordeal(Grid.cartesian(24, 24, 2e4, 2e4), 74, 86400, **options)
+    assert [ordeal.suffer() for _ in range(3)] == [{}] * 3
+    assert ordeal["Si_vice"].max() > 83
+
+
 @pytest.mark.parametrize("step", STEPS)
 def test_the_heat_equation_settles_well_within_its_limits(step):
     grid = Grid.cartesian(50, 40, 2e4, 2e4)

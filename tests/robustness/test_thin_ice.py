@@ -132,6 +132,13 @@ def test_a_large_excess_of_area_is_ridged_and_not_cut_off(category, thickness):
         assert area[0] > 0.99
 
 
+def test_ice_too_thick_to_ridge_is_not_multiplied_by_pores():
+    rig = squeezed(in_categories(np.eye(5)[4], [90] * 5), 0.05, warning_thickness=1000).run(20)
+    assert broken_rules(rig) == {}
+    assert rig["Si_vice"] == approx(90, rel=1e-12)
+    assert rig["sithick"] > 100
+
+
 @pytest.mark.parametrize("atmosphere", ["air_state", "category_fluxes", "cell_flux"])
 def test_no_energy_is_lost_when_ice_vanishes_or_appears_in_one_step(atmosphere):
     def pair(thaw, frost):
