@@ -10,13 +10,15 @@ _MOLAR_RATIO = 0.622  # of water to dry air
 _WETTER_WHEN_WARM = 0.03  # K-1
 
 
-def saturation_pressure(temperature: Floats, share: Floats | float = 1.0) -> Floats:
-    """A share of that over water, by Tetens's formula."""
-    return share * 611.0 * np.exp(17.27 * (temperature - 273.16) / (temperature - 35.86))
+def specific_humidity(temperature: Floats, pressure: Floats | float, relative_humidity: float) -> Floats:
+    """From Tetens's saturation pressure over water."""
+    vapour = relative_humidity * 611.0 * np.exp(17.27 * (temperature - 273.16) / (temperature - 35.86))
+    return humidity_of_vapour(vapour, pressure)
 
 
-def specific_humidity(temperature: Floats, pressure: Floats | float, relative_humidity: Floats | float) -> Floats:
-    return humidity_of_vapour(saturation_pressure(temperature, relative_humidity), pressure)
+def saturation_pressure(temperature: Floats) -> Floats:
+    """Over water, with Buck's constants, by which ECMWF defines its dew point."""
+    return 611.21 * np.exp(17.502 * (temperature - 273.16) / (temperature - 32.19))
 
 
 def humidity_of_vapour(vapour: Floats, pressure: Floats | float) -> Floats:

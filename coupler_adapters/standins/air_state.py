@@ -119,11 +119,11 @@ class AirState:
     def _humidity_rules(self, given: set[str]) -> dict[str, Rule]:
         needs, share = ("air_temperature", "pressure"), self._settings.relative_humidity
         if "vapour_pressure" in given:
-            text = "computed from the dew point, by Tetens's formula over water"
+            text = "computed from the dew point, by Buck's formula over water"
             rule = Rule(air_formulae.humidity_of_vapour, ("vapour_pressure", "pressure"), text)
         elif "relative_humidity" in given or isinstance(share, str):
-            text = "computed from the relative humidity, by Tetens's formula over water"
-            rule = Rule(air_formulae.specific_humidity, (*needs, "relative_humidity"), text)
+            text = "computed from the relative humidity, by Buck's formula over water"
+            rule = Rule(_of_relative_humidity, (*needs, "relative_humidity"), text)
         else:
             text = f"parameterised as {100 * share:g} % of saturation over water"
             rule = Rule(partial(air_formulae.specific_humidity, relative_humidity=share), needs, text)
@@ -186,6 +186,10 @@ class AirState:
 
     def _is_monthly(self, name: str) -> bool:
         return name in self._series and self._series[name].timeline.spacing >= 28 * DAY
+
+
+def _of_relative_humidity(temperature: Floats, pressure: Floats | float, share: Floats) -> Floats:
+    return air_formulae.humidity_of_vapour(share * air_formulae.saturation_pressure(temperature), pressure)
 
 
 def _remainder(total: Floats, part: Floats) -> Floats:

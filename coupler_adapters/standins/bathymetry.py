@@ -5,15 +5,17 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from coupler_adapters.standins.forcing_header import Header, corrected
+from coupler_adapters.standins.forcing_names import recognise
+from coupler_adapters.standins.forcing_units import respelt
 from ice_component.arrays import Floats, Integers
 from ice_component.constants import EARTH_RADIUS
 from ice_component.errors import InputError
 from ice_component.grid.grid import Grid
 from ice_component.grid.sphere import unit_vectors
+from ice_component.io.grids.cf import find_positions
 from ice_component.io.netcdf import open_dataset
 
-_DEPTHS = ("deptho", "sea_floor_depth_below_geoid", "sea_floor_depth_below_sea_surface")
-_HEIGHTS = ("elevation", "z", "height_above_mean_sea_level", "height_above_reference_ellipsoid", "surface_altitude")
 _MOST_SAMPLES = 10  # along each side of a cell
 
 
@@ -46,14 +48,13 @@ class _Chart:
     def __init__(self, path: Path, dataset: Any) -> None:
         self._path = path
         self._variable, self._sign = self._find(dataset)
-        axes = [dataset.variables.get(name) for name in self._variable.dimensions]
-        units = [str(getattr(axis, "units", "")).lower().replace("degrees", "degree") for axis in axes]
-        if units != ["degree_north", "degree_east"] or min(self._variable.shape) < 2:
-            raise InputError(
-                f"{path}: {self._variable.name} must lie on axes of latitude and longitude, in this order."
-            )
-        if str(getattr(self._variable, "units", "m")).lower() not in ("m", "meter", "meters", "metre", "metres"):
+        axes = (find_positions(dataset, self._variable.name) or ())[::-1]
+        dimensions = tuple(name for axis in axes for name in axis.dimensions)
+        if sorted(dimensions) != sorted(self._variable.dimensions) or min(self._variable.shape) < 2:
+            raise InputError(f"{path}: {self._variable.name} must lie on axes of latitude and longitude.")
+        if respelt(str(getattr(self._variable, "units", "m"))) != "m":
             raise InputError(f"{path}: {self._variable.name} must be in metres, not {self._variable.units}.")
+        self._is_transposed = dimensions != self._variable.dimensions
         self._lat, self._lon = (np.asarray(axis[:], np.float64) for axis in axes)
         self.spacing = EARTH_RADIUS * np.radians(np.abs(np.diff(self._lat)).min())
 
@@ -64,6 +65,7 @@ class _Chart:
             self._nearest(self._lat, lat, "latitude"),
             self._nearest(self._lon, (lon - middle + 180) % 360 + middle - 180, "longitude"),
         )
+        j, i = (i, j) if self._is_transposed else (j, i)
         window = self._variable[j.min() : j.max() + 1, i.min() : i.max() + 1]
         values = np.ma.filled(window[j - j.min(), i - i.min()].astype(np.float64), np.nan)
         return np.fmax(self._sign * values, 0.0)
@@ -80,11 +82,12 @@ class _Chart:
         return order[np.searchsorted((points[:-1] + points[1:]) / 2, wanted)]
 
     def _find(self, dataset: Any) -> tuple[Any, float]:
-        for names, sign in ((_DEPTHS, 1.0), (_HEIGHTS, -1.0)):
-            for name, variable in dataset.variables.items():
-                if variable.ndim == 2 and (name in names or getattr(variable, "standard_name", "") in names):
-                    return variable, sign
+        maps = (each for each in dataset.variables.values() if each.ndim == 2)
+        headers = [Header(self._path, each.name, corrected(each.name, vars(each), {})) for each in maps]
+        for quantity, sign in (("sea_floor_depth", 1.0), ("relief", -1.0)):
+            if match := recognise(quantity, headers):
+                return dataset[match.header.name], sign
         raise InputError(
             f"{self._path} has no map of the sea floor: a depth named deptho, a height named elevation or z, "
-            f"or a variable with the standard_name {_DEPTHS[1]} or {_HEIGHTS[2]}."
+            "or a variable with the standard_name sea_floor_depth_below_geoid or height_above_mean_sea_level."
         )

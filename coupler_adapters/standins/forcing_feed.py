@@ -135,6 +135,8 @@ class Feed:
             advice = self._advice(piece, stored[wrong & np.isfinite(stored)])
             fault = f"{place}, outside {span}" if self._slab is None else f", outside {span},{place}"
             return InputError(f"{subject} is {values[first]:g}{fault}. {advice}")
+        if self._slab is None and np.isnan(self._series).all():
+            return InputError(f"{piece.file.path}: {piece.header.name} has no values. Remove it, or name another.")
         if self._slab is None:
             return InputError(f"{subject} has a gap{place}. Fill it, or set longest_gap to the seconds to bridge.")
         return InputError(

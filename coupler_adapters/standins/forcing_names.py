@@ -156,6 +156,7 @@ def recognise(quantity: str, headers: Iterable[Header], setting: str | None = No
 @cache
 def _words(text: str) -> frozenset[str]:
     """What a name says, in any order and wording: "Incoming SW" and "surface solar radiation downwards" agree."""
+    text = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", text)
     text = re.sub(r"(short|long)[-_ ]wave", r"\1wave", re.sub(r"[\[(].*", "", text.lower()))
     meanings = " ".join(_MEANINGS.get(word, word) for word in re.findall(r"[a-z0-9]+", text))
     return frozenset(word for word in meanings.split() if not _IDLE.fullmatch(word))

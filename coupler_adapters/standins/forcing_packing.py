@@ -57,8 +57,14 @@ class Packing:
         if "_fillvalue" not in self._header.attributes and dtype.itemsize > 1:
             fills.append(netCDF4.default_fillvals[dtype.str[1:]])
         if dtype.kind == "f":
-            return list({dtype.type(fill) for fill in fills if abs(fill) < _UNDECLARED_FILL})
-        return list({np.array(int(fill)).astype(dtype)[()] for fill in fills if abs(fill) < 2**63 and fill % 1 == 0})
+            return list({dtype.type(fill) for fill in fills if abs(float(fill)) < _UNDECLARED_FILL})
+        return list(
+            {
+                np.array(int(fill)).astype(dtype)[()]
+                for fill in fills
+                if float(fill).is_integer() and abs(int(fill)) < 2**63
+            }
+        )
 
     def _choose_range(self, dtype: np.dtype[Any], sample: Callable[[], Array]) -> None:
         """CF wants the range in stored numbers. Files also give it unpacked, or keep it from other units."""

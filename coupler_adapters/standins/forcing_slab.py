@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
-from ice_component.arrays import Floats, Mask
+from ice_component.arrays import Floats, Integers, Mask
 from ice_component.constants import EARTH_RADIUS
 from ice_component.errors import InputError
 from ice_component.grid.decomposition import Block
@@ -44,16 +44,17 @@ class Slab:
 
         coarser = grid.lon_corners is not None and np.median(grid.area) > np.median(source.area)
         whole = weights(source, grid, "conserve" if coarser else "bilinear")
-        if whole.unmapped.any():
-            j, i = np.argwhere(whole.unmapped)[0]
+        if (beyond := whole.unmapped & ~_within_a_cell(source, grid, whole.unmapped)).any():
+            j, i = np.argwhere(beyond)[0]
             raise InputError(
-                f"{self._path} does not cover {whole.unmapped.sum()} cells of the atmosphere's grid, the first at "
+                f"{self._path} does not cover {beyond.sum()} cells of the atmosphere's grid, the first at "
                 f"latitude {grid.lat[j, i]:.2f}, longitude {grid.lon[j, i]:.2f}. It spans the latitudes "
                 f"{source.lat.min():g} to {source.lat.max():g} and the longitudes {source.lon.min():g} to "
                 f"{source.lon.max():g}."
             )
-        if (land := _beside_land(source, gaps & source.mask, grid)).any() and (source.mask & ~land).any():
-            whole = weights(replace(source, mask=source.mask & ~land), grid, whole.method, fill=True)
+        sea = source.mask & ~_beside_land(source, gaps & source.mask, grid)
+        if sea.any() and (whole.unmapped.any() or (sea != source.mask).any()):
+            whole = weights(replace(source, mask=sea), grid, whole.method, fill=True)
         own = whole.matrix[self._domain.local(np.arange(grid.mask.size).reshape(grid.shape)).ravel()]
         j, i = np.unravel_index(own.indices, source.shape)
         self.block = Block(*(slice(int(k.min()), int(k.max()) + 1) if k.size else slice(0, 1) for k in (j, i)))
@@ -64,14 +65,29 @@ class Slab:
         self._matrix = type(own)((own.data, columns, own.indptr), shape=(own.shape[0], self.needed.size))
 
 
-def _beside_land(source: Grid, gaps: Mask, grid: Grid) -> Mask:
-    from scipy.spatial import KDTree
+def _within_a_cell(source: Grid, grid: Grid, cells: Mask) -> Mask:
+    """Which of some cells lie no further from the data than the edge of its outermost cells."""
+    within = np.zeros(grid.shape, bool)
+    if cells.any():
+        distance, nearest = _nearest(source, source.mask, grid, cells)
+        within[cells] = distance <= 0.51 * np.hypot(source.dx, source.dy)[source.mask][nearest]
+    return within
 
+
+def _beside_land(source: Grid, gaps: Mask, grid: Grid) -> Mask:
     land, beside = ~grid.mask, np.zeros(source.shape, bool)
     if gaps.any() and land.any() and grid.lon_corners is not None:
-        tree = KDTree(unit_vectors(grid.lon[land], grid.lat[land]))
-        distance, nearest = tree.query(unit_vectors(source.lon[gaps], source.lat[gaps]))
+        distance, nearest = _nearest(grid, land, source, gaps)
         sizes = np.maximum(grid.dx, grid.dy)
         own = np.minimum(sizes[land][nearest], sizes[grid.mask].max())  # land cells may be of any size
-        beside[gaps] = EARTH_RADIUS * distance < _COAST * (own + np.maximum(source.dx, source.dy)[gaps])
+        beside[gaps] = distance < _COAST * (own + np.maximum(source.dx, source.dy)[gaps])
     return beside
+
+
+def _nearest(grid: Grid, among: Mask, other: Grid, cells: Mask) -> tuple[Floats, Integers]:
+    """For some cells of the other grid: the metres to the nearest among those of the first, and its number."""
+    from scipy.spatial import KDTree
+
+    tree = KDTree(unit_vectors(grid.lon[among], grid.lat[among]))
+    chord, nearest = tree.query(unit_vectors(other.lon[cells], other.lat[cells]))
+    return EARTH_RADIUS * chord, nearest

@@ -10,10 +10,11 @@ import numpy as np
 from coupler_adapters.standins.forcing_calendar import calendar_of, read_stamps
 from coupler_adapters.standins.forcing_dates import parse_dates, seconds_east
 from coupler_adapters.standins.forcing_header import Attributes, Header, corrected, plain
-from coupler_adapters.standins.forcing_numbers import is_ambiguous, number, shown_marks
+from coupler_adapters.standins.forcing_numbers import is_ambiguous, number, shown_marks, without_ornament
 from coupler_adapters.standins.forcing_rows import read_rows, split_heading, time_part
 from coupler_adapters.standins.forcing_stamps import Stamps
 from coupler_adapters.standins.forcing_time import Dates
+from coupler_adapters.standins.forcing_units import respelt
 from ice_component.arrays import Floats
 from ice_component.constants import DAY
 from ice_component.errors import InputError
@@ -69,15 +70,17 @@ class ForcingTable:
         """A column, in its own units. Gaps are NaN."""
         if (count := [plain(name) for name in self._names].count(plain(variable))) > 1:
             raise InputError(f"{self.path} has {count} columns named '{variable}'.")
-        cells, values = self._cells(variable), []
-        mark, header = self._decimal_mark or self._mark(variable, cells), self.headers[variable]
-        for row, cell in zip(self._rows, cells, strict=True):
+        cells, units = self._numbers_in(variable)
+        mark, header, values = self._decimal_mark or self._mark(variable, cells), self.headers[variable], []
+        for row, cell, own in zip(self._rows, cells, units, strict=True):
             try:
-                per_cent = cell.endswith("%") and header.units != "%"
-                values.append(number(cell.removesuffix("%").strip(), mark) / (100 if per_cent else 1))
+                if own and (respelt(own) or own) != (respelt(header.units) or header.units):
+                    raise ValueError("other units than the column's")
+                values.append(number(cell, mark))
             except ValueError:
+                text = f"{cell} {own}".strip()[:40]
                 raise InputError(
-                    f"{self.path}, line {row.line}: {variable} is '{cell[:40]}', which is not a plain number."
+                    f"{self.path}, line {row.line}: {variable} is '{text}', which is not a plain number."
                 ) from None
         return np.where(np.isin(values, header.attributes.get("missing_value", ())), np.nan, values)
 
@@ -91,8 +94,13 @@ class ForcingTable:
         column = self._names.index(name)
         return [row.cells[column] for row in self._rows]
 
+    def _numbers_in(self, name: str) -> tuple[list[str], list[str]]:
+        """The cells, and the units that any of them has after its number."""
+        pairs = [without_ornament(cell) for cell in self._cells(name)]
+        return [cell for cell, _ in pairs], [units for _, units in pairs]
+
     def _take_units(self, headings: list[str]) -> list[str]:
-        """From the headings, or the first row below them. Data loggers have another there, which is dropped."""
+        """From the headings, the row below them or the cells. Data loggers add a third row, which is dropped."""
         units = [split_heading(cell)[1] for cell in headings]
         times = [column for column, name in enumerate(self._names) if time_part(name)]
         below = []
@@ -104,6 +112,8 @@ class ForcingTable:
             units = [
                 own or re.sub(r"^\[(.*)\]$|^\((.*)\)$", r"\1\2", cell) for own, cell in zip(units, cells, strict=False)
             ]
+        for row in self._rows[:1]:
+            units = [own or without_ornament(cell)[1] for own, cell in zip(units, row.cells, strict=False)]
         if "valid_time" in self._names:
             units = [own or _ERA5_UNITS.get(name, "") for own, name in zip(units, self._names, strict=True)]
         return units
@@ -129,7 +139,7 @@ class ForcingTable:
 
     @cached_property
     def _marks(self) -> frozenset[str]:
-        return frozenset(mark for name in self.fields for mark in shown_marks(self._cells(name)))
+        return frozenset(mark for name in self.fields for mark in shown_marks(self._numbers_in(name)[0]))
 
     def _read_stamps(self) -> Stamps:
         columns = {name: part for name in self.headers if (part := time_part(name))}

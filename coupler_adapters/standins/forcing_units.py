@@ -27,7 +27,7 @@ _PHRASES = {
 # Practical salinity is a pure number near 35, and is taken for grams per kilogram.
 _PRACTICAL = re.compile(r"|1|-|1\.?0?e-0?3|0?\.001|p\.?s\.?u\.?|pss([-_ ]?78)?|ppt|‰|per ?mil(le)?|practical.*")
 _SYMBOLS = {
-    "mbar": "millibars?|mbars?|mb", "hPa": "hectopascals?|hpa", "kPa": "kpa", "Pa": "pascals?|pa",
+    "mbar": "millibars?|mbars?|mb", "hPa": "hectopascals?|h ?pa", "kPa": "kpa", "Pa": "pascals?|pa",
     "mile h-1": "mph", "km h-1": "kph|kmh(?!-)", "knot": "knots?|kts?|kn",
     "min": "minutes?|min", "month": "months?", "day": "days?|d", "h": "hours?|hrs?|h", "s": "seconds?|secs?|s",
     "mm": "millimet(?:er|re)s?|mm", "cm": "centimet(?:er|re)s?|cm", "km": "kilomet(?:er|re)s?|km",
@@ -45,6 +45,7 @@ def respelt(units: str) -> str | None:
         if re.fullmatch(pattern, text):
             return spelling
     text = re.sub(r"\*\*|[\^{}]", "", _OF_WATER.sub("", text))
+    text = re.sub(r"(?<=[a-z])[ _](?=\d)|(?<=[wj][ _]m)(?=2)|(?<=[wj]m)(?=2)", "-", text)  # a minus lost, as in Wm2
     factors, position, sign = [], 0, 1
     while position < len(text):
         if not (match := _FACTOR.match(text, position)):

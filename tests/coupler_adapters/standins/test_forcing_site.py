@@ -31,6 +31,18 @@ def from_text(folder, text, encoding="utf-8", **settings):
         ("Date;Air temperature (°C);UAS (M/S);vas\n13.01.2018 00:00;-23;1,5;0\n13.01.2018 12:00;-17;3,5;0", "cp1252"),
         ("date,time,tas,uas,vas\n,UTC,C,km/h,\n1/13/2018,12:00 AM,-23,5.4,0\n1/13/2018,12:00 PM,-17,12.6,0", "utf-8"),
         ("time,flag,tas,uas,vas\n2018-01-13T01:00+01:00,ok,250.15,1.5,0\n2018-01-13T12:00Z,?,256.15,3.5,0", "utf-8"),
+        ("Year Month Day Hour T2M U10 V10\n2018 1 13 12 256.15 3.5 0\n2018  1 13  0 250.15 1.5 0\n", "utf-8"),
+        (",tas,uas,vas\n2018-01-13 00:00,-23 °C,1.5 m/s,0\n2018-01-13 12:00,17-,3.5 m/s,0\nMean,-20,2.5,0", "utf-8"),
+        (
+            "Time (UTC+2),Temperature [°C],Wind speed,Wind dir\n"
+            "2018-01-13 02:00,-23,1.5,270\n2018-01-13 14:00,-17,3.5,270",
+            "utf-8",
+        ),
+        (
+            "TOA5,Nord\nTIMESTAMP,AirTemp,u,v\nTS,Deg C,m/s,m/s\n,Avg,Avg,Avg\n43113,-23,1.5,0\n43113.5,-17,3.5,0",
+            "utf-8",
+        ),
+        ("time [hours since 2018-01-13],tas,uas,vas\n0,250.15,1.5,0\n12,256.15,3.5,0\n12,256.15,3.5,0", "utf-8"),
     ],
 )
 def test_tables_as_people_save_them(tmp_path, text, encoding):
@@ -63,6 +75,38 @@ def test_a_case_names_a_column(tmp_path):
 def test_refusals(tmp_path, old, new, message):
     with pytest.raises(InputError, match=message):
         from_text(tmp_path, PLAIN.replace(old, new))
+
+
+@pytest.mark.parametrize(
+    ("text", "message", "settings"),
+    [
+        (PLAIN.replace("2018-01-13", "13/01/18"), "date_format", {"date_format": "%d/%m/%y %H:%M"}),
+        (
+            "time;tas;uas;vas\n2018-01-13 00:00;250,150;1;0\n2018-01-13 12:00;256,150;3;0",
+            "decimal_mark",
+            {"decimal_mark": ","},
+        ),
+        (
+            PLAIN.replace("250.15", "-23").replace("256.15", "-17"),
+            "attributes.tas.units",
+            {"attributes": {"tas": {"units": "C"}}},
+        ),
+        (PLAIN + "2018-01-13 06:00,-999,2.5,0", "line 4: tas has a gap.*longest_gap", {"longest_gap": 43200}),
+    ],
+)
+def test_the_setting_that_a_refusal_names_settles_it(tmp_path, text, message, settings):
+    with pytest.raises(InputError, match=message):
+        from_text(tmp_path, text)
+    assert from_text(tmp_path, text, **settings)["Sa_tbot"].data.item() == pytest.approx(251.65)
+
+
+def test_a_weather_stations_quantities(tmp_path):
+    heading = "Date,Air temp (°C),RH (%),Pressure (Pa),Wind speed (knots),Wind direction (°),Precipitation (mm)\n"
+    rows = [f'2018-01-13 {hour}:00,0.0,50,"100,000",10,{way},3.6\n' for hour, way in ((0, 350), (6, 10), (12, 10))]
+    values = {name: field.data.item() for name, field in from_text(tmp_path, heading + "".join(rows)).items()}
+    assert (values["Sa_u"], values["Sa_v"]) == pytest.approx((0, -5.066), abs=1e-3)  # from the north
+    assert values["Sa_shum"] == pytest.approx(0.5 * 0.00381, rel=2e-3)  # 611.2 Pa saturate at 0 °C
+    assert values["Faxa_snow"] + values["Faxa_rain"] == pytest.approx(3.6 / 21600)
 
 
 @pytest.mark.parametrize("place", [(), ("lat", "lon")])
