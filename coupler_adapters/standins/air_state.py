@@ -12,6 +12,7 @@ from coupler_adapters.standins.air_settings import MEASURES, QUANTITIES, REQUIRE
 from coupler_adapters.standins.forcing_names import NAMES
 from coupler_adapters.standins.forcing_time import Shares, Timeline
 from coupler_adapters.standins.formula import Formulae, is_formula, middle, spelt
+from coupler_adapters.standins.storms import Storms
 from ice_component.arrays import Floats
 from ice_component.constants import DAY, ZERO_CELSIUS
 from ice_component.coupling.clock import Clock
@@ -19,6 +20,7 @@ from ice_component.errors import InputError
 from ice_component.grid.domain import Domain
 from ice_component.grid.sphere import unit_vectors
 
+_WIND = "eastward_wind", "northward_wind", "wind_speed"
 _MONTHLY_GUSTINESS = 5.5  # m s-1
 # Air temperatures of all snow and of all rain. A month near freezing has spells of both.
 _SNOW_TO_RAIN, _MONTHLY_SNOW_TO_RAIN = (273.15, 275.15), (266.15, 278.15)
@@ -48,6 +50,9 @@ class AirState:
         self._choose_rules()
         known = self._constants.keys() | self._series.keys() | self._rules.keys()
         self.fields = {each.field: name for name, each in QUANTITIES.items() if each.field and name in known}
+        if settings.storms and "wind_speed" not in known:
+            raise InputError("storms take their strength from wind_speed or gustiness. Set either of them.")
+        self._storms = Storms(domain) if settings.storms else None
 
     def over(self, clock: Clock) -> dict[str, Floats]:
         """The fields for the clock's interval, not to be written to. On land they may be NaN."""
@@ -60,6 +65,8 @@ class AirState:
                 values[name] = series.blend(shares[series.timeline])
         for name, rule in self._rules.items():
             values[name] = rule.formula(*(values[need] for need in rule.needs))
+        if self._storms:
+            values.update(zip(_WIND, self._storms.added_to(clock, *(values[name] for name in _WIND)), strict=True))
         return {field: values[name] for field, name in self.fields.items()}
 
     def require_dates(self, clock: Clock, seconds: float) -> None:
@@ -80,6 +87,10 @@ class AirState:
         if self._constants:
             values = (f"{_words(n)} {getattr(self._settings, n):g} {MEASURES[n].units}" for n in self._constants)
             sentences.append(f"Constant: {', '.join(text.removesuffix(' 1') for text in values)}.")
+        if self._storms:
+            sentences.append(
+                "Storms are parameterised: travelling waves carry what the wind speed has over the mean wind."
+            )
         return sentences + [f"{_words(n).capitalize()} is {rule.text}." for n, rule in self._rules.items() if rule.text]
 
     def close(self) -> None:

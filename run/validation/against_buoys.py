@@ -50,7 +50,9 @@ def grow(buoy: Buoy) -> np.ndarray:
     slabs = Slabs(first, buoy.snow_depth[0], top=buoy.under_snow, base=buoy.base, ocean_heat=OCEAN_HEAT, step=STEP)
     thickness = [slabs.thickness]
     for surface, snow_depth in zip(np.minimum(buoy.surface[1:], 0), buoy.snow_depth[1:], strict=True):
-        vapour = np.clip((snow_depth - slabs.snow_depth) * slabs.parameters.snow_density / STEP, -MOST_VAPOUR, MOST_VAPOUR)
+        vapour = np.clip(
+            (snow_depth - slabs.snow_depth) * slabs.parameters.snow_density / STEP, -MOST_VAPOUR, MOST_VAPOUR
+        )
         pull = np.clip(STIFFNESS * (surface - slabs.surface), -10 * STIFFNESS, 10 * STIFFNESS)
         slabs.step(pull, -STIFFNESS, deposition=vapour)
         thickness.append(slabs.thickness)

@@ -89,7 +89,9 @@ def compare_growth(axis: plt.Axes) -> None:
     rows = []
     for name, case in read_cases("column_winter_growth").items():
         ours = run(case, len(case.hi) - 1, case.dt)[:, 0, 0]
-        rows.append((f"`{name}`", f"{case.hi[-1]:.3f}", f"{ours[-1]:.3f}", f"{100 * (ours[-1] / case.hi[-1] - 1):+.2f}"))
+        rows.append(
+            (f"`{name}`", f"{case.hi[-1]:.3f}", f"{ours[-1]:.3f}", f"{100 * (ours[-1] / case.hi[-1] - 1):+.2f}")
+        )
         if name in ("h010", "h100", "h100_snow"):
             _draw(axis, case.hi, ours)
     print_table(("Case", "Icepack, m", "Ours, m", "Difference, %"), rows)

@@ -36,7 +36,9 @@ class Slabs:
         for name in self.exports.keys() - {"Si_ifrac", "Si_t_n", "Si_vice", "Si_vsno"}:
             del self.exports[name]
         conductance = p.water_density * p.water_heat_capacity * p.basal_transfer * p.min_friction_velocity
-        self._set(So_s=np.divide(base, -p.liquidus_slope), So_t=np.add(base, np.divide(ocean_heat, conductance)) + KELVIN)
+        self._set(
+            So_s=np.divide(base, -p.liquidus_slope), So_t=np.add(base, np.divide(ocean_heat, conductance)) + KELVIN
+        )
         self._set(Faxa_rain=0, Faii_taux=0, Faii_tauy=0, Faox_taux=0, Faox_tauy=0)
 
     @property
