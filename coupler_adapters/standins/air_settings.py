@@ -85,7 +85,7 @@ class AirSettings(FileSettings):
     gustiness: float | None = setting(
         None, "m s-1", "Added to the wind in quadrature; by default 5.5 for monthly winds, otherwise 0", ge=0, le=50
     )
-    storms: bool = setting(False, "", "Turn the excess of the wind speed over the mean wind into travelling storms")
+    storms: bool = setting(False, "", "Turn what the wind speed has over a monthly or steady wind into storms")
     precipitation_at_freezing: tuple[float, float] = setting(
         (1.35, 2.2), "kg m-2 day-1", "North and south, where precipitation is parameterised"
     )

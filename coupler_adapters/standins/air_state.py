@@ -50,9 +50,8 @@ class AirState:
         self._choose_rules()
         known = self._constants.keys() | self._series.keys() | self._rules.keys()
         self.fields = {each.field: name for name, each in QUANTITIES.items() if each.field and name in known}
-        if settings.storms and "wind_speed" not in known:
-            raise InputError("storms take their strength from wind_speed or gustiness. Set either of them.")
-        self._storms = Storms(domain) if settings.storms else None
+        has_weather = "eastward_wind" in self._series and not self._is_monthly("eastward_wind")
+        self._storms = Storms(domain) if settings.storms and "wind_speed" in known and not has_weather else None
 
     def over(self, clock: Clock) -> dict[str, Floats]:
         """The fields for the clock's interval, not to be written to. On land they may be NaN."""

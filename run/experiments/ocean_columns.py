@@ -13,6 +13,7 @@ from collections import defaultdict
 from pathlib import Path
 
 import numpy as np
+from baseline import BASELINE
 
 from coupler_adapters.harness import Simulation, load_case
 from coupler_adapters.harness.paths import locate
@@ -85,7 +86,7 @@ def sample(simulation, areas):
 
 def simulate(name, days, overrides=None, grids=None, base="global"):
     """Monthly means over the last year of one run, and the CPU time of its steps."""
-    case = load_case(base, COMMON | RUNS[name] | (overrides or {}))
+    case = load_case(base, BASELINE | COMMON | RUNS[name] | (overrides or {}))
     simulation = Simulation(case, grids=grids, keep=["So_depth", "Si_ifrac"])
     simulation.init()
     simulation.step()  # compiles

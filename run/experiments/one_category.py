@@ -2,7 +2,7 @@
 
     python run/experiments/one_category.py FOLDER [--years N] [--cell KM] [--figure FILE]
 
-The forcing, the ocean and the ice's settings are those of the global case, on a coarse cap around each pole. Each
+The forcing, the ocean and the ice's settings are those of baseline.py, on a coarse cap around each pole. Each
 run leaves a file in FOLDER and is not repeated. The last year is compared. Monthly winds hardly deform the ice, so
 the Arctic is also run under idealised storms.
 """
@@ -12,6 +12,7 @@ import json
 from pathlib import Path
 
 import numpy as np
+from baseline import BASELINE
 
 from coupler_adapters.harness import Simulation, load_case
 from coupler_adapters.regrid import weights
@@ -74,7 +75,7 @@ def enhancements(ice):
 def simulate(name, region, years, cell, step=43200):
     """Daily volume and extent in the last year, the yearly mean volumes, and the budget's residuals."""
     pole, winds = REGIONS[region]
-    case = load_case("global", RUNS[name] | winds | {"history": {}, "run.step": step})
+    case = load_case("global", BASELINE | RUNS[name] | winds | {"history": {}, "run.step": step})
     grid = cap(pole, cell, case.components["ocean"].settings.file)
     simulation = Simulation(case, grids={"ice": grid, "atmosphere": grid})
     simulation.init()

@@ -14,6 +14,7 @@ from tempfile import TemporaryDirectory
 from typing import Any, NamedTuple
 
 import numpy as np
+from baseline import BASELINE
 from matplotlib.figure import Figure
 
 from coupler_adapters.harness import Simulation, load_case
@@ -53,7 +54,7 @@ def arctic() -> Grid:
 
 
 def started(grid: Grid, changes: Mapping[str, Any]) -> Simulation:
-    simulation = Simulation(load_case("global", changes), grids={"ice": grid})
+    simulation = Simulation(load_case("global", BASELINE | dict(changes)), grids={"ice": grid})
     simulation.init()
     return simulation
 
@@ -118,7 +119,7 @@ def thin_ice(step: int, changes: Mapping[str, Any], surface: float, days: int = 
         "atmosphere.snowfall": 0,
         "ocean": {"model": "slab"},
     }
-    simulation = Simulation(load_case("global", case | dict(changes)))
+    simulation = Simulation(load_case("global", BASELINE | case | dict(changes)))
     ice = simulation["ice"].model
     ice.set_ice(0.999, 0.1, temperature=surface, base_temperature=271.3)
     simulation.init()

@@ -15,7 +15,7 @@ from shared import data_file, parser_for, print_table
 from slab import Slabs
 
 STEP, DAY = 3600.0, 86400.0
-END = (365 + 121) * DAY  # 1 May 2020, in the file's time: melt begins later that month
+ENDS = {"1 April": (365 + 91) * DAY, "1 May": (365 + 121) * DAY}  # of 2020, in the file's time
 OCEAN_HEAT = (2.0, 0.0, 4.0)  # W m-2: the usual figure for the central Arctic, and two others
 STIFFNESS = 2000.0  # W m-2 K-1
 MOST_VAPOUR = 0.01  # kg m-2 s-1, the limit of the import
@@ -38,7 +38,7 @@ def read_buoys() -> list[Buoy]:
         titles = file["buoy_id"][:]
     buoys = []
     for title, table in zip(titles, tables, strict=True):
-        time, *series, under_snow, base = table[:, np.isfinite(table).all(axis=0) & (table[0] <= END)]
+        time, *series, under_snow, base = table[:, np.isfinite(table).all(axis=0) & (table[0] <= ENDS["1 May"])]
         hours = np.arange(time[0], time[-1], STEP)
         buoys.append(Buoy(title, hours, *(np.interp(hours, time, v) for v in series), under_snow[0], np.median(base)))
     return buoys
@@ -65,17 +65,19 @@ def main() -> None:
     rows, errors = [], []
     for axis, buoy in zip(axes.flat, read_buoys(), strict=True):
         ours, days = grow(buoy), buoy.time / DAY - 365
-        errors.append(100 * (ours[-1] - buoy.thickness[-1]))
-        growth = (f"{100 * (last - buoy.thickness[0]):.0f}" for last in (buoy.thickness[-1], ours[-1, 0]))
-        rows.append((buoy.name, f"{np.ptp(days):.0f}", f"{100 * buoy.thickness[0]:.0f}", *growth))
+        ends = np.minimum(np.searchsorted(buoy.time, list(ENDS.values())), len(days) - 1)
+        errors.append(100 * (ours[ends] - buoy.thickness[ends, None]))
+        growth = 100 * (np.stack([buoy.thickness[ends], ours[ends, 0]], axis=1) - buoy.thickness[0])
+        rows.append((buoy.name, *(f"{cm:.0f}" for cm in (100 * buoy.thickness[0], *growth.flat))))
         axis.plot(days, buoy.thickness, color="0.7", linewidth=4, label="observed")
         axis.plot(days, ours[:, 0], label="ours")
         axis.plot(days, buoy.snow_depth, color="0.3", linewidth=0.8, label="snow")
         axis.set(title=buoy.name)
-    print_table(("Buoy", "Days", "First thickness, cm", "Observed growth, cm", "Ours, cm"), rows)
+    print_table(("Buoy", "Start, cm", *(f"{who} to {end}" for end in ENDS for who in ("Observed", "Ours"))), rows)
     bias, rms = np.mean(errors, axis=0), np.sqrt(np.mean(np.square(errors), axis=0))
-    totals = [(f"{heat:g}", f"{b:+.1f}", f"{r:.1f}") for heat, b, r in zip(OCEAN_HEAT, bias, rms, strict=True)]
-    print_table(("Ocean heat, W m⁻²", "Mean error, cm", "Rms error, cm"), totals)
+    cells = [[f"{r:.1f} ({b:+.1f})" for r, b in zip(*pair, strict=True)] for pair in zip(rms, bias, strict=True)]
+    header = "Rms (mean) error, cm", *(f"{heat:g} W m⁻²" for heat in OCEAN_HEAT)
+    print_table(header, [(f"To {end}", *row) for end, row in zip(ENDS, cells, strict=True)])
     if arguments.figure:
         axes[0, 0].legend(fontsize=8)
         figure.supxlabel("days from 1 January 2020", fontsize=10)

@@ -17,8 +17,9 @@ import netCDF4
 import numpy as np
 from scipy.interpolate import CubicSpline
 
-from ice_component import Grid, IceComponent, InputError, Parameters, SeaIceError
+from ice_component import Grid, IceComponent, Parameters, SeaIceError
 from ice_component.dynamics import planes as at
+from ice_component.errors import InputError
 
 PARAMETERS = {  # ours: the file's attribute
     "ice_density": "rho_ice",

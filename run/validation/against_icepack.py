@@ -15,6 +15,9 @@ from slab import KELVIN, Slabs
 
 DAY, YEAR = 86400.0, 365 * 86400.0
 CYCLE_STEP = 6 * 3600.0  # s; the forcing is monthly, so 80 years need not take Icepack's hourly steps
+# Icepack freezes water of 0 °C, where ours is at its freezing point. A variant gets the difference as ocean heat.
+VARIANTS = OURS, WATER_AT_ZERO, WARMER_SKY = range(3)
+MORE_LONGWAVE = np.array([0.0, 0.0, 1.0])  # W m-2
 MONTHLY = ("sw_down", "lw_down", "T_air", "q_air", "wind", "snowfall", "turbulent_prescribed")
 
 
@@ -27,10 +30,10 @@ def read_cases(name: str) -> dict[str, SimpleNamespace]:
         }
 
 
-def slabs_like(case: SimpleNamespace, step: float, count: int = 1) -> Slabs:
+def slabs_like(case: SimpleNamespace, step: float) -> Slabs:
     pringle, uniform = case.conductivity == "Pringle", np.ptp(case.salinity) == 0
     return Slabs(
-        np.full(count, case.hi_initial),
+        np.full(len(VARIANTS), case.hi_initial),
         case.hs_initial,
         top=case.Tsfc_initial,
         base=case.T_base,
@@ -58,12 +61,12 @@ def absorbed_sunlight(case: SimpleNamespace, slabs: Slabs, sunlight: float) -> t
     return sunlight * (snowy * by_snow + (1 - snowy) * (visible + infrared)), 0.7 * visible / (visible + infrared)
 
 
-def advance(case: SimpleNamespace, slabs: Slabs, air: SimpleNamespace, extra_longwave: np.ndarray | float) -> None:
+def advance(case: SimpleNamespace, slabs: Slabs, air: SimpleNamespace) -> None:
     kelvin, flow = slabs.surface + KELVIN, case.rho_air * air.wind
     saturation = case.qsat_a * np.exp(-case.qsat_b / kelvin) / case.rho_air
     deposition, emitted = flow * case.C_latent * (air.q_air - saturation), case.stefan_boltzmann * kelvin**4
     sensible = flow * case.cp_air * case.C_sensible
-    heat = case.emissivity * (air.lw_down + extra_longwave - emitted) + air.turbulent_prescribed
+    heat = case.emissivity * (air.lw_down + MORE_LONGWAVE - emitted) + air.turbulent_prescribed
     heat += sensible * (air.T_air - kelvin) + case.L_sublimation * deposition
     drying = flow * case.C_latent * saturation * case.qsat_b / kelvin**2
     sensitivity = -4 * case.emissivity * emitted / kelvin - sensible - case.L_sublimation * drying
@@ -72,15 +75,18 @@ def advance(case: SimpleNamespace, slabs: Slabs, air: SimpleNamespace, extra_lon
     slabs.step(heat, sensitivity, deposition=deposition, sunlight=sunlight, snowfall=air.snowfall, cloud=cloud)
 
 
-def run(case: SimpleNamespace, days: int, step: float, extra_longwave: tuple[float, ...] = (0.0,)) -> np.ndarray:
-    """Daily thickness and snow depth from day 0, as (day, ice or snow, slab)."""
-    slabs, extra = slabs_like(case, step, len(extra_longwave)), np.array(extra_longwave)
+def run(case: SimpleNamespace, days: int, step: float) -> np.ndarray:
+    """Daily thickness and snow depth from day 0, as (day, ice or snow, variant)."""
+    slabs = slabs_like(case, step)
     middles, months = np.arange(0.5 * step, YEAR, step), (np.arange(12) + 0.5) * YEAR / 12
     series = np.transpose([np.interp(middles, months, getattr(case, name), period=YEAR) for name in MONTHLY])
     daily, steps = [(slabs.thickness, slabs.snow_depth)], round(DAY / step)
+    cooling = -case.T_base * case.cp_water * case.rho_ice / step * (np.arange(len(VARIANTS)) == WATER_AT_ZERO)
     for day in range(days):
         for values in series[day % 365 * steps :][:steps]:
-            advance(case, slabs, SimpleNamespace(**dict(zip(MONTHLY, values, strict=True))), extra)
+            before = slabs.basal_gain
+            advance(case, slabs, SimpleNamespace(**dict(zip(MONTHLY, values, strict=True))))
+            slabs.set_ocean_heat(case.ocean_heat_flux + cooling * np.maximum(slabs.basal_gain - before, 0))
         daily.append((slabs.thickness, slabs.snow_depth))
     return np.array(daily)
 
@@ -88,13 +94,12 @@ def run(case: SimpleNamespace, days: int, step: float, extra_longwave: tuple[flo
 def compare_growth(axis: plt.Axes) -> None:
     rows = []
     for name, case in read_cases("column_winter_growth").items():
-        ours = run(case, len(case.hi) - 1, case.dt)[:, 0, 0]
-        rows.append(
-            (f"`{name}`", f"{case.hi[-1]:.3f}", f"{ours[-1]:.3f}", f"{100 * (ours[-1] / case.hi[-1] - 1):+.2f}")
-        )
+        ours = run(case, len(case.hi) - 1, case.dt)[:, 0]
+        differences = (f"{100 * (h / case.hi[-1] - 1):+.2f}" for h in ours[-1, [OURS, WATER_AT_ZERO]])
+        rows.append((f"`{name}`", f"{case.hi[-1]:.3f}", f"{ours[-1, OURS]:.3f}", *differences))
         if name in ("h010", "h100", "h100_snow"):
-            _draw(axis, case.hi, ours)
-    print_table(("Case", "Icepack, m", "Ours, m", "Difference, %"), rows)
+            _draw(axis, case.hi, ours[:, OURS])
+    print_table(("Case", "Icepack, m", "Ours, m", "Difference, %", "With water of 0 °C, %"), rows)
     axis.set(title="Winter growth", ylabel="m")
     axis.legend(["Icepack", "ours"])
 
@@ -103,15 +108,15 @@ def compare_cycles(axes: list[plt.Axes], years: int) -> None:
     rows, cases = [], read_cases("column_climatology")
     for axis, name in zip(axes, ("maykut_untersteiner", "lindsay"), strict=True):
         case = cases[name]
-        year = run(case, 365 * years, CYCLE_STEP, (0.0, 1.0))[-365:]
-        ours, warmer = year[:, 0].T
-        theirs = (getattr(case, f"hi_year_{kind}")[years - 1] for kind in ("mean", "min", "max"))
-        rows.append((f"`{name}`", "Icepack", *(f"{value:.2f}" for value in theirs), ""))
-        rows.append(("", "Ours", *(f"{value:.2f}" for value in (ours.mean(), ours.min(), ours.max(), warmer.mean()))))
-        _draw(axis, case.hi[-365:], ours)
-        _draw(axis, case.hs[-365:], year[:, 1, 0])
+        year = run(case, 365 * years, CYCLE_STEP)[-365:]
+        theirs = [getattr(case, f"hi_year_{kind}")[years - 1] for kind in ("mean", "min", "max")]
+        rows.append((f"`{name}`", "Icepack", *(f"{value:.2f}" for value in theirs)))
+        for title, h in zip(("Ours", "with water of 0 °C", "with 1 W m⁻² more longwave"), year[:, 0].T, strict=True):
+            rows.append(("", title, *(f"{value:.2f}" for value in (h.mean(), h.min(), h.max()))))
+        _draw(axis, case.hi[-365:], year[:, 0, OURS])
+        _draw(axis, case.hs[-365:], year[:, 1, OURS])
         axis.set(title=f"{name}: ice and snow")
-    print_table(("Last year, m", "", "Mean", "Least", "Most", "Mean with 1 W m⁻² more longwave"), rows)
+    print_table(("Last year, m", "", "Mean", "Least", "Most"), rows)
 
 
 def _draw(axis: plt.Axes, theirs: np.ndarray, ours: np.ndarray) -> None:

@@ -18,13 +18,6 @@ from coupler_adapters.harness import Simulation, load_case
 from ice_component import IceComponent
 
 MONTHS = (31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31)
-# Chosen with the observed extents in view. Monthly air hides the thaws that darken snow, and there are no ponds.
-CORE_ICE = {
-    "ice.albedo_dry_snow": 0.72,
-    "ice.albedo_melting_snow": 0.58,
-    "ice.albedo_overcast": 0.0,
-    "ice.max_concentration": 0.98,
-}
 PROCESSES = ("growthbot", "growthwat", "si", "ridge", "meltbot", "melttop", "lat", "evapsubl", "res")
 
 
@@ -87,7 +80,7 @@ def main() -> None:
     arguments = parser.parse_args()
     changes = {"history": {}, "ocean.surface_restoring": not arguments.no_restoring}
     if arguments.forcing == "core":
-        changes |= CORE_ICE | {"atmosphere.file": data_file("github/atm_core_ncep_2deg.nc")}
+        changes["atmosphere.file"] = data_file("github/atm_core_ncep_2deg.nc")
     simulation, restart = Simulation(load_case("global", changes)), arguments.folder / "restart.nc"
     arguments.folder.mkdir(parents=True, exist_ok=True)
     simulation.init(restart if restart.exists() else None)

@@ -35,11 +35,9 @@ class Slabs:
         self.ice.init(self.imports, self.exports, self.clock)
         for name in self.exports.keys() - {"Si_ifrac", "Si_t_n", "Si_vice", "Si_vsno"}:
             del self.exports[name]
-        conductance = p.water_density * p.water_heat_capacity * p.basal_transfer * p.min_friction_velocity
-        self._set(
-            So_s=np.divide(base, -p.liquidus_slope), So_t=np.add(base, np.divide(ocean_heat, conductance)) + KELVIN
-        )
-        self._set(Faxa_rain=0, Faii_taux=0, Faii_tauy=0, Faox_taux=0, Faox_tauy=0)
+        self._base = np.asarray(base)
+        self.set_ocean_heat(ocean_heat)
+        self._set(So_s=self._base / -p.liquidus_slope, Faxa_rain=0, Faii_taux=0, Faii_tauy=0, Faox_taux=0, Faox_tauy=0)
 
     @property
     def thickness(self) -> np.ndarray:
@@ -50,8 +48,18 @@ class Slabs:
         return self.exports["Si_vsno"].data[0].copy()
 
     @property
+    def basal_gain(self) -> np.ndarray:
+        """m grown at the base since the start."""
+        return self.ice.diagnose("sidmassgrowthbot")[0] / self.parameters.ice_density
+
+    @property
     def surface(self) -> np.ndarray:
         return self.exports["Si_t_n"].data[0, 0] - KELVIN
+
+    def set_ocean_heat(self, flux: ArrayLike) -> None:
+        p = self.parameters
+        conductance = p.water_density * p.water_heat_capacity * p.basal_transfer * p.min_friction_velocity
+        self._set(So_t=self._base + np.divide(flux, conductance) + KELVIN)
 
     def step(
         self,

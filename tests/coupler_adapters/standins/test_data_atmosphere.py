@@ -199,3 +199,26 @@ def test_the_core_file_needs_no_parameterisation(reference_data):
     with ForcingFile(path) as file:
         np.testing.assert_array_equal(means["Faxa_swdn"], file.read("rsds"))
         np.testing.assert_array_equal(means["Faxa_rain"], np.maximum(file.read("pr") - file.read("prsn"), 0))
+
+
+@pytest.mark.parametrize("step", [21600, 4 * 86400])
+def test_storms_keep_the_mean_wind_and_the_mean_speed(step):
+    steady = {"air_temperature": 250.0, "eastward_wind": 3.0, "northward_wind": -1.0, "wind_speed": 8.0, "storms": True}
+    globe = Grid.lonlat(24, 12)
+    means, _ = mean_exports(globe, step=step, steps=400 * 86400 // step, **steady)
+    assert abs(means["Sa_u"] - 3).max() < 0.3 and abs(means["Sa_v"] + 1).max() < 0.3
+    assert means["Sa_wspd"] == pytest.approx(8.0, rel=0.1)
+    assert mean_exports(globe, step=3600, **steady)[0]["Sa_u"].std() > 4
+
+
+def test_storms_are_nearly_all_rotation():
+    patch = Grid.lonlat(60, 60, west=0, east=30, south=-15, north=15)
+    wind, _ = mean_exports(patch, step=60, air_temperature=250.0, gustiness=6.0, storms=True, **CALM)
+    (du_dy, du_dx), (dv_dy, dv_dx) = np.gradient(wind["Sa_u"]), np.gradient(wind["Sa_v"])
+    assert np.std(du_dx + dv_dy) < 0.05 * np.std(dv_dx - du_dy)
+
+
+def test_storms_leave_a_wind_with_weather_alone(tmp_path):
+    (tmp_path / "air.csv").write_text("time,tas,uas,vas,sfcWind\n2001-01-01,250,5,0,9\n2001-01-02,250,5,0,9\n")
+    wind, _ = mean_exports(site(), file=tmp_path / "air.csv", storms=True)
+    assert (wind["Sa_u"].item(), wind["Sa_wspd"].item()) == (5, 9)

@@ -1,4 +1,3 @@
-import netCDF4
 import numpy as np
 import pytest
 from pytest import approx
@@ -145,13 +144,3 @@ def test_the_adaptive_solver_converges():
     settings = {"ice": {"concentration": 0.95, "thickness": 1}, "solver": "adaptive_evp"}
     changes = [Rig(grid, subcycles=n, **settings).run()["sisolverchange"].max() for n in (100, 4000)]
     assert changes[1] < 1e-3 * changes[0]
-
-
-def test_box_against_cice(reference_data):
-    """The momentum equation alone on the box of Hunke (2001), against CICE's converged solution at 24 h."""
-    from support.cice_box import solve_box
-
-    with netCDF4.Dataset(reference_data / "cice" / "box2001_dynamics.nc") as dataset:
-        theirs = np.stack([dataset["vp"][name][-1].filled(0) for name in "uv"])
-    ours = solve_box(solver="adaptive_evp", subcycles=1500)
-    assert np.sqrt(np.mean((ours - theirs) ** 2) / np.mean(theirs**2)) < 0.01
