@@ -1,1 +1,3 @@
-"""Everything that surrounds a component: harness, regridding and stand-in models."""
+"""Everything that surrounds a component: harness, regridding, stand-in models and bridges to other couplers."""
+
+import ice_component  # noqa: F401 (first, as it loads netCDF4 safely)
