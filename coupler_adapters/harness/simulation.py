@@ -92,10 +92,7 @@ class Simulation:
                 self._start()
                 return
             with RestartFile(restart, self._world) as file:
-                self.clock.elapsed = elapsed_at(file, self.clock)
-                if earlier := grids_of_restart(self.case, {role: m.grid for role, m in self._members.items()}, file):
-                    self._given_grids |= earlier
-                    self._make_members()
+                self._adopt_time_and_grids(file)
                 self._start()  # cold, which gives a value to whatever the file lacks
                 read_checkpoint(file, self._system)
 
@@ -141,13 +138,22 @@ class Simulation:
             member.clock.elapsed = self.clock.elapsed
             member.call("finalize")
 
-    def _start(self) -> None:
-        members, world = self._members, self._world
-        for member in members.values():
+    def _adopt_time_and_grids(self, file: RestartFile) -> None:
+        self.clock.elapsed = elapsed_at(file, self.clock)
+        if earlier := grids_of_restart(self.case, {role: m.grid for role, m in self._members.items()}, file):
+            self._given_grids |= earlier
+            self._make_members()
+
+    def _init_models(self) -> None:
+        for member in self._members.values():
             member.clock.elapsed = self.clock.elapsed
             member.call("init")
-        for member in members.values():
+        for member in self._members.values():
             member.share_profile()
+
+    def _start(self) -> None:
+        members, world = self._members, self._world
+        self._init_models()
         streams = [Stream(*named, members, world, self.case.title) for named in self._history().items()]
         self._system = System(self.clock, world, members, self._connect(), streams, Series(leader(members)))
         self._drop_unread_exports()

@@ -17,9 +17,9 @@ from scipy.sparse import csr_array, eye_array
 
 from coupler_adapters.regrid.bilinear import centre_mesh
 from coupler_adapters.regrid.matrix import Method, corner_vectors
+from coupler_adapters.regrid.mesh import welded
 from ice_component.arrays import Array, Floats, Integers
 from ice_component.errors import InputError
-from ice_component.grid import sphere
 from ice_component.grid.grid import Grid
 
 # With these set, an ESMF built for MPI would try to join the job that started us.
@@ -65,10 +65,7 @@ def _cell_mesh(grid: Grid) -> dict[str, Array]:
 
 def _mesh(nodes: Floats, quads: Integers, drop_repeats: bool) -> tuple[dict[str, Array], Integers]:
     """A mesh as ESMF wants it, anticlockwise and without repeated or idle nodes; and the nodes it kept."""
-    quads = np.where(sphere.signed_area(nodes[quads])[:, None] < 0, quads[:, ::-1], quads)
-    places = nodes[quads.ravel()].round(13) + 0.0
-    _, first, numbers = np.unique(places, axis=0, return_index=True, return_inverse=True)
-    used, elements = quads.ravel()[first], numbers.reshape(-1, 4)
+    used, elements = welded(nodes, quads)
     if drop_repeats:  # an F fold lists its quadrilaterals twice, and a row on the pole makes some flat
         elements = elements[np.sort(np.unique(np.sort(elements), axis=0, return_index=True)[1])]
         elements = elements[(np.diff(np.sort(elements)) > 0).sum(axis=1) >= 2]

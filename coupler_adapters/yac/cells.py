@@ -3,7 +3,8 @@
 import numpy as np
 import yac
 
-from coupler_adapters.regrid.matrix import is_plane, owners, polygon_area
+from coupler_adapters.regrid.matrix import is_plane, owners
+from coupler_adapters.regrid.mesh import area_ratio
 from ice_component.arrays import Floats, Integers
 from ice_component.errors import InputError
 from ice_component.grid import sphere
@@ -35,8 +36,7 @@ class Cells:
         mesh.set_core_mask(is_core, yac.Location.CELL)
         self.points = mesh.def_points(yac.Location.CELL, np.radians(lon), np.radians(lat))
         self.axes: Floats = np.stack(sphere.east_and_north(lon, lat)).swapaxes(1, 2)  # (east or north, xyz, cell)
-        ratio = grid.area.ravel()[indices] / polygon_area(grid)[indices]
-        self.area_ratio: Floats = np.where(np.abs(ratio - 1) < _ROUND_OFF, 1.0, ratio)  # the model's over YAC's
+        self.area_ratio: Floats = area_ratio(grid)[indices]  # the model's over YAC's
 
     def gather(self, data: Floats) -> Floats:
         """A field's values as (level, cell)."""

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
-from ice_component import IceComponent, Parameters
+from ice_component import Domain, IceComponent, Parameters
 
 
 class RecordedIce(IceComponent):
@@ -39,3 +39,22 @@ class IceWithOwnAreas(RecordedIce):
 def recorded(folder):
     """By name: (step, ..., y, x), with 0 on land."""
     return dict(np.load(Path(folder) / "ice.npz"))
+
+
+class Replay:
+    """A partner that exports the imports which a RecordedIce had."""
+
+    def __init__(self, grid, folder, names):
+        self.domain, self.record, self.names = Domain(grid), recorded(folder), names
+
+    def init(self, imports, exports, clock):
+        for name in self.names:
+            exports.add(name, self.domain)
+        self.run(imports, exports, clock)
+
+    def run(self, imports, exports, clock):
+        for name, field in exports.items():
+            field.data[...] = self.record[name][round(clock.elapsed / clock.step)]
+
+    def finalize(self, imports, exports, clock):
+        pass
