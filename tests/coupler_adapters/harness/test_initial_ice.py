@@ -5,6 +5,7 @@ from support.command import refusal, succeed
 from support.mpi import on_ranks
 
 from coupler_adapters.harness import Simulation, load_case, run_case
+from ice_component import Grid
 from ice_component.errors import InputError
 
 REGION = {"type": "lonlat", "nx": 6, "ny": 4, "west": 0, "east": 24, "south": 70, "north": 78}
@@ -111,6 +112,15 @@ def test_the_rules_for_gaps_and_contradictions(observations):
         "8 cells with initial ice have no",
     ):
         assert sentence in notes(simulation)
+
+
+def test_ice_that_a_file_has_on_the_models_land_is_named(observations):
+    file = observations(siconc=(0.5, FRACTION), sivol=(1.0, METRES))
+    sea = np.ones((8, 12), bool)
+    sea[2, 3] = False
+    grid = Grid.lonlat(12, 8, east=24, south=70, north=78, mask=sea)
+    with pytest.warns(UserWarning, match=rf"{grid.area[2, 3] / 1e9:.3g} km³ .* on land .*j=2, i=3"):
+        Simulation(load_case("column", STILL | {"initial_ice": {"file": file}}), grids={"ice": grid})
 
 
 def test_a_polar_product_without_corners(tmp_path):
