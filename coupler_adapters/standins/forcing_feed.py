@@ -8,7 +8,7 @@ import numpy as np
 
 from coupler_adapters.standins.forcing import ForcingFile
 from coupler_adapters.standins.forcing_header import Header
-from coupler_adapters.standins.forcing_site import bridged
+from coupler_adapters.standins.forcing_site import bridged, gap_lengths
 from coupler_adapters.standins.forcing_slab import Slab
 from coupler_adapters.standins.forcing_source import Piece, Source
 from coupler_adapters.standins.forcing_table import ForcingTable
@@ -138,7 +138,9 @@ class Feed:
         if self._slab is None and np.isnan(self._series).all():
             return InputError(f"{piece.file.path}: {piece.header.name} has no values. Remove it, or name another.")
         if self._slab is None:
-            return InputError(f"{subject} has a gap{place}. Fill it, or set longest_gap to the seconds to bridge.")
+            length = gap_lengths(self._series, piece.stamps.dates.seconds)[number] if piece.stamps else np.inf
+            remedy = f"set longest_gap = {length:.0f} to interpolate across" if length < np.inf else "shorten the run"
+            return InputError(f"{subject} has a gap{place}. Fill it, or {remedy}.")
         return InputError(
             f"{subject} has a gap{place}, over the sea. Fill it or, if that is land, give the atmosphere a `grid` "
             "that masks it."

@@ -25,7 +25,8 @@ class Match(NamedTuple):
     is_vague: bool
 
 
-_NOT_AIR = r"sea|ocean|water|skin|surface temp|soil|snow|ice|potential|wet|m(ax|in)(imum)?\b|anomal"
+_EXTREME = r"\w*m(ax|in)(imum)?\b"
+_NOT_AIR = r"sea|ocean|water|skin|surface temp|soil|snow|ice|potential|wet|anomal|" + _EXTREME
 _NOT_WIND = r"speed|current|water|ocean|ice|stress|gust|neutral"
 NOT_DOWNWARD = r"\bnet\b|\bup(wards?|welling)?\b|outgoing|reflected|absorbed"
 _NOT_SURFACE = NOT_DOWNWARD + r"|clear|\btop\b|\btoa\b|direct|diffuse"
@@ -42,7 +43,7 @@ NAMES = {
     "northward_wind": Names(
         "vas", "northward_wind", "v10 10v var_10v v_10_mod v_10 v10m vwnd vwind vgrd10m wndnwd sowinv10",
         "north wind", "v", _NOT_WIND),
-    "wind_speed": Names("sfcWind", "wind_speed", "si10 10si wspd ws10 ws", "wind speed", "wind ff", "gust|max"),
+    "wind_speed": Names("sfcWind", "wind_speed", "si10 10si wspd ws10 ws", "wind speed", "wind ff", "gust|" + _EXTREME),
     "wind_direction": Names("", "wind_from_direction", "wdir wd10 wd", "wind direction, wind from direction", "dd"),
     "sea_level_pressure": Names(
         "psl", "air_pressure_at_mean_sea_level air_pressure_at_sea_level", "msl slp mslp prmsl somslpre",
@@ -56,7 +57,8 @@ NAMES = {
     "dew_point": Names(
         "tdps", "dew_point_temperature", "d2m 2d var_2d d2 dpt t2mdew tdew td", "dew point, dew point temperature"),
     "relative_humidity": Names(
-        "hurs", "relative_humidity", "rhum rh2m r2 rh", "relative humidity", "humidity", "specific"),
+        "hurs", "relative_humidity", "rhum rh2m r2 rh", "relative humidity", "humidity",
+        "specific|" + _EXTREME),
     "cloud_fraction": Names(
         "clt", "cloud_area_fraction", "tcc tcdc cldtot cldf", "cloud, cloud cover, cloud fraction", "",
         "low|medium|high"),

@@ -27,19 +27,26 @@ _OTHER_FORMATS = {
 
 
 def matching(entry: Path) -> list[Path]:
-    """A file, the NetCDF files or else the tables in a folder, or the files that fit a pattern such as tas_*.nc."""
+    """A file, the files that fit a pattern such as tas_*.nc, or those of a folder.
+
+    A folder gives its NetCDF files, or else its tables, or else the NetCDF files in the folders below it.
+    """
     if entry.is_file():
         return [entry]
     folder = next(each for each in (entry, *entry.parents) if each.is_dir())
-    try:
-        found = sorted(folder.glob("*" if folder == entry else str(entry.relative_to(folder))))
-    except ValueError:  # ** within a name
-        found = []
-    found = [path for path in found if path.is_file() and not path.name.startswith(".")]
     if folder != entry:
-        return found
-    kinds = ([path for path in found if path.suffix.lower() in suffixes] for suffixes in (_NETCDF, _TABLES))
-    return next(filter(None, kinds), [])
+        return _fitting(folder, str(entry.relative_to(folder)))
+    for pattern, suffixes in (("*", _NETCDF), ("*", _TABLES), ("**/*", _NETCDF)):
+        if found := [path for path in _fitting(folder, pattern) if path.suffix.lower() in suffixes]:
+            return found
+    return []
+
+
+def _fitting(folder: Path, pattern: str) -> list[Path]:
+    try:
+        return sorted(path for path in folder.glob(pattern) if path.is_file() and not path.name.startswith("."))
+    except ValueError:  # ** within a name
+        return []
 
 
 class ForcingSet:

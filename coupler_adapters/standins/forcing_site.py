@@ -12,14 +12,17 @@ _FAR = 200e3  # m
 
 def bridged(values: Floats, seconds: Floats, longest_gap: float) -> Floats:
     """With straight lines across the gaps whose ends are no further apart than `longest_gap`."""
-    known = np.flatnonzero(np.isfinite(values))
-    if known.size < 2:
+    known = np.isfinite(values)
+    if known.sum() < 2:
         return values
-    after = np.searchsorted(known, np.arange(values.size))
-    length = np.concatenate([[np.inf], np.diff(seconds[known]), [np.inf]])[after]
-    return np.where(
-        np.isnan(values) & (length <= longest_gap), np.interp(seconds, seconds[known], values[known]), values
-    )
+    is_short = ~known & (gap_lengths(values, seconds) <= longest_gap)
+    return np.where(is_short, np.interp(seconds, seconds[known], values[known]), values)
+
+
+def gap_lengths(values: Floats, seconds: Floats) -> Floats:
+    """For each missing value, the seconds between the known ones on either side; infinite if one is lacking."""
+    known = np.flatnonzero(np.isfinite(values))
+    return np.concatenate([[np.inf], np.diff(seconds[known]), [np.inf]])[np.searchsorted(known, np.arange(values.size))]
 
 
 def describe_site(site: tuple[float, float] | None, grid: Grid) -> str:
