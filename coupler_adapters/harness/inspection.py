@@ -16,6 +16,7 @@ from coupler_adapters.harness.paths import locate
 from coupler_adapters.harness.run_folder import RunFolder
 from coupler_adapters.regrid.weight_file import cell_counts, file_method
 from coupler_adapters.standins.forcing_description import describe, summarise
+from coupler_adapters.standins.forcing_set import matching
 from ice_component.errors import InputError
 from ice_component.grid.ranks import Ranks
 from ice_component.io.grids import FoundGrid, MaskChoice, read_data_grid, read_grid
@@ -39,10 +40,12 @@ class Inspection(NamedTuple):
 
 
 def inspect_file(name: str, choice: MaskChoice) -> Inspection:
-    """A file is known by its contents. A run folder stands for its restart."""
+    """A file is known by its contents. A run folder stands for its restart, and any other for its forcing."""
     if name in builtin_cases():
         return _case(name)
-    path = locate(name)
+    path = locate(name, or_pattern=True)
+    if not path.is_file() and not RunFolder(path).restart.exists() and matching(path):
+        return _forcing(path)
     path = locate(RunFolder(path).restart) if path.is_dir() else path
     if is_netcdf(path):
         with open_dataset(path) as dataset:

@@ -17,8 +17,8 @@ _RECORDS_COMPARED = 4
 _MEANS_OF_THE_PAST_HOUR = ("msdwswrf", "msdwlwrf", "mtpr", "msr", "avg_sdswrf", "avg_sdlwrf", "avg_tprate", "avg_tsrwe")
 
 
-def accumulation_period(feed: Feed, longwave: Feed | None, temperature: Feed | None) -> tuple[float, str]:
-    """The period in seconds, and what shows it. The feeds still give amounts.
+def accumulation_period(feed: Feed, longwave: Feed | None, temperature: Feed | None) -> tuple[float | None, str]:
+    """The period in seconds, or None if each record has its own, and what shows it. The feeds still give amounts.
 
     ERA5's are for an hour however its records were thinned, and for a day in its monthly means, while sums that a
     user made are for the time between records. The size of the longwave tells these apart.
@@ -26,9 +26,9 @@ def accumulation_period(feed: Feed, longwave: Feed | None, temperature: Feed | N
     header, stamps = feed.source.header, feed.source.stamps
     spacing = stamps.spacing if stamps else 0.0
     if stamps and stamps.bounds is not None and re.search(r"time\w*: sum", header.text("cell_methods")):
-        return float(np.median(np.diff(stamps.bounds))), "as its bounds say"
+        return None, "the time between its bounds"
     if not _is_from_ecmwf(header) and spacing:
-        return spacing, "the time between its records"
+        return (None, "each month") if MONTH <= spacing <= 31 * DAY else (spacing, "the time between its records")
     if longwave and longwave.is_accumulated and temperature and _spacing(longwave.source) == spacing:
         return _fitting_period(longwave, temperature, spacing), f"as the size of {longwave.source.header.name} shows"
     if spacing == HOUR:
@@ -49,7 +49,7 @@ def lag(feed: Feed) -> float | None:
         return HOUR / 2 if plain(feed.source.header.name) in _MEANS_OF_THE_PAST_HOUR and stamps.spacing < DAY else None
     if feed.period == DAY == stamps.spacing and stamps.dates[0].hour in (0, 12):  # a day's total bears its own date
         return HOUR * (stamps.dates[0].hour - 12)
-    return feed.period / 2
+    return feed.period and feed.period / 2
 
 
 def _is_from_ecmwf(header: Header) -> bool:

@@ -10,7 +10,8 @@ from coupler_adapters.standins import air_formulae
 from coupler_adapters.standins.air_accumulation import accumulation_period, lag
 from coupler_adapters.standins.air_checks import require_meaning, require_plausible
 from coupler_adapters.standins.air_settings import MEASURES, AirSettings
-from coupler_adapters.standins.air_sources import find_sources, open_files
+from coupler_adapters.standins.air_sources import WINDS, find_sources, open_files
+from coupler_adapters.standins.forcing import ForcingFile
 from coupler_adapters.standins.forcing_feed import Feed
 from coupler_adapters.standins.forcing_site import describe_site
 from coupler_adapters.standins.forcing_slab import Slab
@@ -19,10 +20,16 @@ from ice_component.arrays import Floats
 from ice_component.coupling.clock import Clock
 from ice_component.errors import InputError
 from ice_component.grid.domain import Domain
+from ice_component.io.grids import same_cells
+
+_NEAR_A_POLE = 85.0  # degrees of latitude
 
 
 class AirData:
-    """`series` are by quantity. A dew point gives `vapour_pressure`, and a wind's direction its components."""
+    """`series` are by quantity. A dew point gives `vapour_pressure`, and a wind's direction its components.
+
+    If it `turns_wind`, the series of each component holds its share of both, and they are to be added.
+    """
 
     def __init__(self, settings: AirSettings, domain: Domain) -> None:
         self._settings, self._domain = settings, domain
@@ -37,6 +44,9 @@ class AirData:
         require_plausible(self._feeds)
         self._timelines = self._shared_timelines()
         self.series = {name: Series(self._timelines[name], feed.load) for name, feed in self._feeds.items()}
+        self.turns_wind = self._regrids_wind_near_a_pole()
+        for component, name in enumerate(WINDS if self.turns_wind else ()):
+            self.series[name] = Series(self._timelines[name], partial(self._feeds[name].load_as_wind, component))
         if dew_point := self.series.pop("dew_point", None):
             self.series["vapour_pressure"] = Series(dew_point.timeline, self._vapour_pressure)
         if direction := self.series.pop("wind_direction", None):
@@ -63,10 +73,11 @@ class AirData:
             origin = f"{Path(source.place).name}{count}, interpolated in time{repeats}"
             by_place.setdefault(origin, []).append(f"{name.replace('_', ' ')} ({source.header.name})")
         sentences = [f"Data from {origin}: {', '.join(listed)}." for origin, listed in by_place.items()]
-        by_period: dict[tuple[float, str], list[str]] = {}
+        by_period: dict[tuple[float | None, str], list[str]] = {}
         for name, period in self._periods.items():
             by_period.setdefault(period, []).append(self._feeds[name].source.header.name)
-        sentences += [f"Accumulated over {s:g} s, {why}: {', '.join(names)}." for (s, why), names in by_period.items()]
+        for (seconds, why), names in by_period.items():
+            sentences.append(f"Accumulated over {f'{seconds:g} s, ' if seconds else ''}{why}: {', '.join(names)}.")
         used = {piece.header.name for feed in self._feeds.values() for piece in feed.source.pieces}
         if used and (unused := [name for name in self.files.variables if name not in used]):
             sentences.append(f"Not used: {', '.join(unused[:20])}{' and more' * (len(unused) > 20)}.")
@@ -74,7 +85,7 @@ class AirData:
         sites = dict.fromkeys(file.site for file in firsts if file.is_site)
         return sentences + [describe_site(site, self._domain.grid) for site in sites]
 
-    def _settle_periods(self) -> dict[str, tuple[float, str]]:
+    def _settle_periods(self) -> dict[str, tuple[float | None, str]]:
         feeds, given = self._feeds, self._settings.accumulation_period
         others = feeds.get("longwave"), feeds.get("air_temperature")
         periods = {
@@ -96,6 +107,17 @@ class AirData:
                 known[key] = feed.source.timeline(settings.cycle, settings.longest_gap, key[-1])
             timelines[name] = known[key]
         return timelines
+
+    def _regrids_wind_near_a_pole(self) -> bool:
+        grid = self._domain.grid
+        if grid.lon_corners is None or not self._feeds.keys() >= set(WINDS) or np.abs(grid.lat).max() < _NEAR_A_POLE:
+            return False
+        return any(
+            isinstance(file, ForcingFile)
+            and not file.is_site
+            and not same_cells(file.found_grid(header.name).grid, grid)
+            for file, header, _ in (self._feeds[name].source.pieces[0] for name in WINDS)
+        )
 
     def _vapour_pressure(self, record: int) -> Floats:
         """Unlike the dew point it is nearly proportional to the humidity, so it is what is averaged."""

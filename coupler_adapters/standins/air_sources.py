@@ -18,7 +18,7 @@ from coupler_adapters.standins.formula import is_formula
 from ice_component.errors import InputError
 
 _HUMIDITIES = ("specific_humidity", "dew_point", "relative_humidity")
-_WINDS = ("eastward_wind", "northward_wind")
+WINDS = ("eastward_wind", "northward_wind")
 
 
 def open_files(settings: AirSettings) -> ForcingSet:
@@ -37,12 +37,12 @@ def find_sources(files: ForcingSet, settings: AirSettings) -> dict[str, Source]:
     if settled.intersection(_HUMIDITIES):
         settled.update(_HUMIDITIES)
     if "wind_direction" in settled:
-        settled.update(_WINDS)
+        settled.update(WINDS)
     for name in (name for name in QUANTITIES if name not in settled):
         # At sea the two pressures are one, and near a coast the one at sea level is the better.
         ways = {"pressure": ("sea_level_pressure", name), "specific_humidity": _HUMIDITIES}.get(name, (name,))
         sources |= _best(files, name, ways)
-    if "wind_speed" in sources and not (settled | sources.keys()).intersection(_WINDS):
+    if "wind_speed" in sources and not (settled | sources.keys()).intersection(WINDS):
         sources |= _best(files, "wind_direction", ("wind_direction",))
     _require_downward(files, sources, settled)
     _require_units_of_precipitation(sources, settled)

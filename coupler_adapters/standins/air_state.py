@@ -62,6 +62,8 @@ class AirState:
                 if series.timeline not in shares:
                     shares[series.timeline] = series.timeline.shares(clock)
                 values[name] = series.blend(shares[series.timeline])
+        if self._data is not None and self._data.turns_wind:
+            values["eastward_wind"], values["northward_wind"] = values["eastward_wind"] + values["northward_wind"]
         for name, rule in self._rules.items():
             values[name] = rule.formula(*(values[need] for need in rule.needs))
         if self._storms:

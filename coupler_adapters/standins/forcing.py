@@ -53,13 +53,15 @@ class ForcingFile:
         self._packings: dict[str, Packing] = {}
         self._places: dict[tuple[str, ...], FoundGrid | InputError] = {}
         self._times: dict[tuple[str, ...], tuple[str | None, Header | None]] = {}
+        self._backward: dict[str, bool] = {}
         self._stamps: dict[str, Stamps] = {}
         self._timelines: dict[Hashable, Timeline] = {}
         self._corrections = attributes or {}
         self.headers = {
-            name: Header(self.path, name, corrected(name, vars(each), self._corrections), each.dimensions, each.shape)
+            name: Header(self.path, name, own, each.dimensions, each.shape, attributes is not None)
             for name, each in self._dataset.variables.items()
             if np.issubdtype(each.dtype, np.number)
+            for own in [corrected(name, vars(each), self._corrections)]
         }
 
     def __enter__(self) -> Self:
@@ -148,6 +150,7 @@ class ForcingFile:
         """One record, in the given units, with NaN in its gaps. A block selects rows and columns."""
         header, time, found = self.header(variable), self._time_of(variable)[0], self._storing(variable)
         self._keep_chunks(variable, time)
+        record = self._sizes(variable)[time] - 1 - record if time and self._runs_backward(variable) else record
         if found is None:
             index = [record if name == time else slice(None) for name in header.dimensions]
             values = self._values(variable, tuple(index))[(..., *(block or ()))]
@@ -164,6 +167,7 @@ class ForcingFile:
         header, time = self.header(variable), self._time_of(variable)[0]
         values = self._values(variable, ...)
         values = np.moveaxis(values, header.dimensions.index(time), 0) if time else values[None]
+        values = values[::-1] if self._runs_backward(variable) else values
         values = _of_one_version(values, ["", *self._record_dimensions(variable)])
         cells = values.reshape(len(values), -1)
         if not np.array_equal(cells, np.broadcast_to(cells[:, :1], cells.shape), equal_nan=True):
@@ -194,10 +198,11 @@ class ForcingFile:
             return None
         if time.name not in self._stamps:
             count = self._sizes(variable).get(dimension or "", 1)
+            order = slice(None, None, -1 if self._runs_backward(variable) else 1)
             self._stamps[time.name] = read_stamps(
                 self._with_origin(time),
-                self._times_in(time) if time.name in self.headers else np.arange(count),
-                (bounds, self._times_in(bounds)) if (bounds := self.headers.get(time.text("bounds"))) else None,
+                self._times_in(time)[order] if time.name in self.headers else np.arange(count),
+                (bounds, self._times_in(bounds)[order]) if (bounds := self.headers.get(time.text("bounds"))) else None,
                 lambda: " ".join([self.attribute("title"), *(each.text("long_name") for each in self.fields.values())]),
             )
         return self._stamps[time.name]
@@ -254,6 +259,16 @@ class ForcingFile:
         values = self._values(header.name, ...)
         return np.atleast_1d(values.astype(np.float32) if self._stored(header.name).dtype == np.float32 else values)
 
+    def _runs_backward(self, variable: str) -> bool:
+        """Whether the latest record is stored first. Records are always numbered from the earliest."""
+        time = self._time_of(variable)[1]
+        if time is None or time.name not in self.headers:
+            return False
+        if time.name not in self._backward:
+            steps = np.diff(self._times_in(time))
+            self._backward[time.name] = bool(steps.size and (steps < 0).all())
+        return self._backward[time.name]
+
     def _keep_chunks(self, variable: str, time: str | None) -> None:
         """Where a chunk spans many records, each would otherwise be uncompressed again for every record."""
         if variable in self._cached:
@@ -292,6 +307,7 @@ class ForcingFile:
         if dimensions not in self._places:
             key = self._coordinates(variable)
             if key not in self._grids:
+                self.close()  # HDF5 can crash when one of two handles on a file with strings is closed
                 try:
                     self._grids[key] = read_data_grid(self.path, variable)
                 except InputError as error:

@@ -32,18 +32,23 @@ File = ForcingFile | ForcingTable
 
 
 def summarise(path: str | PathLike[str]) -> dict[str, Any]:
-    """`variables.NAME` has `units`, `min` and `max`, in SI with temperatures in K, and more. It suits JSON."""
+    """`variables.NAME` has `units`, `min` and `max`, in SI with temperatures in K, and more. It suits JSON.
+
+    Of a folder or a pattern, the times are those of all files, and a variable's range is that of its first.
+    """
     files = ForcingSet(Path(path))
     try:
-        file = next(iter(files.files))
-        gives = _quantities(file)
-        variables = {name: _variable(file, header, gives.get(name)) for name, header in file.fields.items()}
-        site = file.site if file.is_site else None
-        return {
-            "variables": variables,
-            "is_site": file.is_site,
-            "site": site and dict(zip(("lon", "lat"), site, strict=True)),
-        }
+        variables: dict[str, Any] = {}
+        for file in files.files:
+            if new := [name for name in file.fields if name not in variables]:
+                gives = _quantities(file)
+                variables |= {name: _variable(file, file.fields[name], gives.get(name)) for name in new}
+                file.close()
+        for name in variables if len(files.files) > 1 else ():
+            _add_other_files(files, name, variables[name])
+        first = next(iter(files.files))
+        site = dict(zip(("lon", "lat"), first.site, strict=True)) if first.is_site and first.site else None
+        return {"variables": variables, "is_site": first.is_site, "site": site}
     finally:
         files.close()
 
@@ -61,6 +66,17 @@ def describe(path: str | PathLike[str], summary: dict[str, Any] | None = None) -
     for name, variable in summary["variables"].items():
         groups.setdefault(_about_time(variable["time"]), []).extend(_about_variable(name, variable))
     return lines + [line for heading, members in groups.items() for line in (heading, *members)]
+
+
+def _add_other_files(files: ForcingSet, name: str, about: dict[str, Any]) -> None:
+    try:
+        source = files.named(name, about["gives"] or name)
+    except InputError as error:
+        about["notes"].append(str(error))
+        return
+    count = f", {len(source.pieces)} files; the range is that of one" * (len(source.pieces) > 1)
+    about["time"] = _time(source.stamps)
+    about["notes"].insert(0, f"In {Path(source.place).name}{count}.")
 
 
 def _quantities(file: File) -> dict[str, str]:

@@ -33,12 +33,16 @@ class Measure(NamedTuple):
 
 
 class Feed:
-    """`period` is the time, s, over which amounts were accumulated. Feeds that share `slabs` share their weights."""
+    """`period` is the time, s, over which amounts were accumulated, or None if each record has its own.
+
+    Feeds that share `slabs` share their weights.
+    """
 
     def __init__(
         self, source: Source, measure: Measure, domain: Domain, slabs: dict[Hashable, Slab], longest_gap: float = 0.0
     ) -> None:
-        self.source, self.measure, self.period = source, measure, 1.0
+        self.source, self.measure = source, measure
+        self.period: float | None = 1.0
         self._domain, self._slabs, self._longest_gap = domain, slabs, longest_gap
         self._piece: Piece | None = None
         self._slab: Slab | None = None
@@ -57,7 +61,7 @@ class Feed:
         low, high = self.measure.limits
         if self._slab is None and low <= self._in_units[number] <= high:
             return self._in_units[number : number + 1]
-        values = self._converted(piece, stored := self._stored(piece, number))
+        values = self._converted(piece, stored := self._stored(piece, number), number)
         wrong = ~((values >= low) & (values <= high)) & (True if self._slab is None else self._slab.needed)
         if not wrong.any():
             return values
@@ -70,6 +74,13 @@ class Feed:
         """What `checked` last gave, on the rank's cells."""
         return np.full(self._domain.shape, values.item()) if self._slab is None else self._slab.spread(values)
 
+    def load_as_wind(self, component: int, record: int) -> Floats:
+        """What this component, 0 for the eastward and 1 for the northward, adds to each on the rank's cells."""
+        values = self.checked(record)
+        if self._slab is not None and self._slab.regrids:
+            return self._slab.spread_wind(values, component)
+        return np.eye(2)[component, :, None, None] * self.spread(values)
+
     def sample(self, record: int | None = None) -> Floats:
         """The values of a whole record that are not missing; by default of the first, or of a site's series."""
         piece, number = self.source.locate(record or 0)
@@ -79,7 +90,8 @@ class Feed:
         else:
             assert isinstance(piece.file, ForcingFile)
             stored = piece.file.read(piece.header.name, record=number)
-        return self._converted(piece, stored[np.isfinite(stored)])
+        values = self._converted(piece, stored, slice(None) if piece.file.is_site and record is None else number)
+        return values[np.isfinite(values)]
 
     def _turn_to(self, record: int) -> tuple[Piece, int]:
         piece, number = self.source.locate(record)
@@ -89,7 +101,7 @@ class Feed:
                 self._slab, self._series = None, file.series(name)
                 if self._longest_gap and piece.stamps:
                     self._series = bridged(self._series, piece.stamps.dates.seconds, self._longest_gap)
-                self._in_units = self._converted(piece, self._series)
+                self._in_units = self._converted(piece, self._series, slice(None))
             else:
                 self._slab = self._slab_for(file, name)
             self._piece = piece
@@ -114,13 +126,14 @@ class Feed:
         assert isinstance(piece.file, ForcingFile)
         return piece.file.read(piece.header.name, None, number, self._slab.block).reshape(self._slab.block.shape)
 
-    def _converted(self, piece: Piece, stored: Floats) -> Floats:
+    def _converted(self, piece: Piece, stored: Floats, records: int | slice) -> Floats:
         """A table's column without units has the model's."""
         header, units = piece.header, self.measure.units
         if not header.units and isinstance(piece.file, ForcingTable):
             return stored
         if is_accumulated(header.units, units):
-            return stored * (header.conversion(ACCUMULATED[units])[0] / self.period)
+            period = self.period or (piece.stamps.lengths[records] if piece.stamps else np.nan)
+            return stored * (header.conversion(ACCUMULATED[units])[0] / period)
         scale, offset = header.conversion(units)
         return stored if (scale, offset) == (1.0, 0.0) else stored * scale + offset
 
@@ -132,7 +145,7 @@ class Feed:
         subject, place = f"{piece.file.path}{line}: {piece.header.name}", "".join(f" {words}" for words in where)
         if not np.isnan(values[first]):
             span = f"{spell_limits(*self.measure.limits)} {self.measure.units}".removesuffix(" 1")
-            advice = self._advice(piece, stored[wrong & np.isfinite(stored)])
+            advice = self._advice(piece.header, stored[wrong & np.isfinite(stored)], values[first])
             fault = f"{place}, outside {span}" if self._slab is None else f", outside {span},{place}"
             return InputError(f"{subject} is {values[first]:g}{fault}. {advice}")
         if self._slab is None and np.isnan(self._series).all():
@@ -146,12 +159,13 @@ class Feed:
             "that masks it."
         )
 
-    def _advice(self, piece: Piece, stored: Floats) -> str:
-        header, units = piece.header, self.measure.units
-        if units == "W m-2" and (flux := self._converted(piece, stored)).min() > -400 and flux.max() < 0:
+    def _advice(self, header: Header, stored: Floats, value: float) -> str:
+        units = self.measure.units
+        if units == "W m-2" and -400 < value < 0:
             return "Downward radiation is never negative: this may be net radiation, which cannot take its place."
         if is_accumulated(header.units, units):
-            return f"It is taken as accumulated over {self.period:g} s. Check its units, or set accumulation_period."
+            period = f"{self.period:g} s" if self.period else "its record's period"
+            return f"It is taken as accumulated over {period}. Check its units, or set accumulation_period."
         if units == "W m-2" and stored.min() > 0:
             return f"If it is accumulated, set {header.correction('units', 'J m-2')}."
         return advice_on_units(header, stored, self.measure)

@@ -22,6 +22,7 @@ class Header:
     attributes: Mapping[str, Any]
     dimensions: tuple[str, ...] = ()
     shape: tuple[int, ...] = ()
+    is_correctable: bool = True  # whether its reader has the setting `attributes`
 
     def text(self, attribute: str) -> str:
         return str(self.attributes.get(attribute, "")).strip(" \0")
@@ -52,6 +53,8 @@ class Header:
 
     def correction(self, attribute: str, example: str | float) -> str:
         """The setting that replaces an attribute."""
+        if not self.is_correctable:
+            return f"the file's attribute {self.name}:{attribute} = {example!r}"
         key = self.name if re.fullmatch(r"[\w-]+", self.name, re.ASCII) else f'"{self.name}"'
         return f"attributes.{key}.{attribute} = " + (f'"{example}"' if isinstance(example, str) else f"{example:g}")
 

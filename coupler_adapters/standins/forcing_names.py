@@ -26,8 +26,9 @@ class Match(NamedTuple):
 
 
 _EXTREME = r"\w*m(ax|in)(imum)?\b"
-_NOT_AIR = r"sea|ocean|water|skin|surface temp|soil|snow|ice|potential|wet|anomal|" + _EXTREME
-_NOT_WIND = r"speed|current|water|ocean|ice|stress|gust|neutral"
+_NOT_AIR = r"sea|ocean|water|skin|(?<!near.)surface temp|soil|snow|ice|potential|wet|anomal|" + _EXTREME
+_SPEED_ALONE = r"^(?!.*(zonal|meridional|ward|east|north|component|\b[uvxy]\b)).*speed"
+_NOT_WIND = _SPEED_ALONE + r"|current|water|ocean|ice|stress|gust|neutral"
 NOT_DOWNWARD = r"\bnet\b|\bup(wards?|welling)?\b|outgoing|reflected|absorbed"
 _NOT_SURFACE = NOT_DOWNWARD + r"|clear|\btop\b|\btoa\b|direct|diffuse"
 _PART = r"convective|large.scale"
@@ -39,10 +40,10 @@ NAMES = {
         "air temperature", "temperature temp ta t", _NOT_AIR + "|dew"),
     "eastward_wind": Names(
         "uas", "eastward_wind", "u10 10u var_10u u_10_mod u_10 u10m uwnd uwind ugrd10m wndewd sowinu10",
-        "east wind", "u", _NOT_WIND),
+        "east wind, east wind speed", "u", _NOT_WIND),
     "northward_wind": Names(
         "vas", "northward_wind", "v10 10v var_10v v_10_mod v_10 v10m vwnd vwind vgrd10m wndnwd sowinv10",
-        "north wind", "v", _NOT_WIND),
+        "north wind, north wind speed", "v", _NOT_WIND),
     "wind_speed": Names("sfcWind", "wind_speed", "si10 10si wspd ws10 ws", "wind speed", "wind ff", "gust|" + _EXTREME),
     "wind_direction": Names("", "wind_from_direction", "wdir wd10 wd", "wind direction, wind from direction", "dd"),
     "sea_level_pressure": Names(
@@ -70,11 +71,13 @@ NAMES = {
         "rlds", "surface_downwelling_longwave_flux_in_air surface_downwelling_longwave_flux",
         "strd msdwlwrf avg_sdlwrf lwdn_mod lwdn dlwrf flds dlwsfc radlw sosudolw lwd",
         "down longwave", "longwave lw longwave_radiation qlw", _NOT_SURFACE),
-    "rainfall": Names("prra", "rainfall_flux rainfall_rate rainfall_amount", "rain", "rain", "", _PART + "|precip"),
+    "rainfall": Names(
+        "prra", "rainfall_flux rainfall_rate rainfall_amount", "rain", "rain", "",
+        _PART + "|total precip"),
     "snowfall": Names(
         "prsn", "snowfall_flux lwe_snowfall_rate lwe_thickness_of_snowfall_amount snowfall_amount",
         "sf msr avg_tsrwe precsno sosnowfa snow", "snowfall, snow precipitation, solid precipitation", "",
-        _PART + "|depth|cover|melt|surface snow|snow thickness"),
+        _PART + "|depth|cover|melt|surface snow\\b|snow thickness"),
     "precipitation": Names(
         "pr", "precipitation_flux lwe_precipitation_rate lwe_thickness_of_precipitation_amount precipitation_amount",
         "tp mtpr avg_tprate prate prc_mod precip prectot prect ttlpcp sowaprec prcp", "precipitation", "",

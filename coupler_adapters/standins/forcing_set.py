@@ -67,7 +67,7 @@ class ForcingSet:
             if _is_table(path):
                 self.files[ForcingTable(path, attributes, date_format, decimal_mark)] = entry
                 continue
-            with ForcingFile(path, attributes=attributes, grids=grids) as file:
+            with ForcingFile(path, attributes=attributes or {}, grids=grids) as file:
                 self.files[file] = entry
                 _ = file.fields  # while it is open; there may be more files than can be open at once
         self._require_known(attributes or {})

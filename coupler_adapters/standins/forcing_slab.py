@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -26,7 +27,9 @@ class Slab:
     def __init__(self, path: Path, source: Grid, gaps: Mask, domain: Domain) -> None:
         self._path, self._source, self._domain = path, source, domain
         self.block, self.needed, self._matrix = domain.block, domain.sea, None
-        if not same_cells(source, domain.grid):
+        self._turned: dict[int, list[Any]] = {}
+        self.regrids = not same_cells(source, domain.grid)
+        if self.regrids:
             self._prepare_regridding(source, gaps, domain.grid)
 
     def spread(self, values: Floats) -> Floats:
@@ -35,9 +38,27 @@ class Slab:
             values = (self._matrix @ values.ravel()).reshape(self._domain.shape)
         return np.where(self._domain.sea, values, np.nan)
 
+    def spread_wind(self, values: Floats, component: int) -> Floats:
+        """One component's share of the eastward and the northward wind. Near a pole east turns from cell to cell."""
+        if component not in self._turned:
+            self._turned[component] = self._turn(component)
+        parts = [(matrix @ values.ravel()).reshape(self._domain.shape) for matrix in self._turned[component]]
+        return np.where(self._domain.sea, parts, np.nan)
+
     def place(self, j: int, i: int) -> str:
         lon, lat = self._source.lon[self.block][j, i], self._source.lat[self.block][j, i]
         return f"at latitude {lat:.2f}, longitude {lon:.2f}"
+
+    def _turn(self, component: int) -> list[Any]:
+        matrix, domain = self._matrix, self._domain
+        assert matrix is not None
+        rows = np.repeat(np.arange(matrix.shape[0]), np.diff(matrix.indptr))
+        source = _compass(self._source.lon[self.block], self._source.lat[self.block])[component][:, matrix.indices]
+        own = _compass(domain.local(domain.grid.lon), domain.local(domain.grid.lat))
+        cosines = (sum(direction[:, rows] * source) for direction in own)
+        return [
+            type(matrix)((matrix.data * each, matrix.indices, matrix.indptr), shape=matrix.shape) for each in cosines
+        ]
 
     def _prepare_regridding(self, source: Grid, gaps: Mask, grid: Grid) -> None:
         from coupler_adapters.regrid import weights  # brings scipy, which the file's own grid does not need
@@ -63,6 +84,12 @@ class Slab:
         self.needed = np.zeros(self.block.shape, bool)
         self.needed.flat[columns] = True
         self._matrix = type(own)((own.data, columns, own.indptr), shape=(own.shape[0], self.needed.size))
+
+
+def _compass(lon: Floats, lat: Floats) -> Floats:
+    """The unit vectors towards east and north, (2, 3, cell)."""
+    x, y = np.radians(lon).ravel(), np.radians(lat).ravel()
+    return np.array([[-np.sin(x), np.cos(x), 0 * x], [-np.sin(y) * np.cos(x), -np.sin(y) * np.sin(x), np.cos(y)]])
 
 
 def _within_a_cell(source: Grid, grid: Grid, cells: Mask) -> Mask:

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import timedelta
+from functools import cached_property
 
 import numpy as np
 
@@ -38,6 +39,13 @@ class Stamps:
         on_edge = (periods == seconds[:, None]).any(axis=1) | (self.bounds is None)
         middles = np.where(on_edge, periods.mean(axis=1), seconds)
         return middles if (np.diff(middles) > 0).all() else seconds
+
+    @cached_property
+    def lengths(self) -> Floats:
+        """Of each record's period, s: that within its bounds, or else its month."""
+        if self.bounds is not None:
+            return self.bounds[:, 1] - self.bounds[:, 0]
+        return np.array([date.daysinmonth * DAY for date in self.dates])
 
     def timeline(self, source: str, cycle: bool, times: Floats, holes: Sequence[int] = ()) -> Timeline:
         """With the records at `times`, in seconds from the first date."""

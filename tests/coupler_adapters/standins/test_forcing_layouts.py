@@ -43,6 +43,7 @@ def with_expver(dimensions, values, attributes):
 LAYOUTS = {
     "clean": clean(),
     "north first": clean(lat=LAT[::-1]),
+    "the latest first": clean(HOURS[::-1]),
     "westward": clean(lon=LON[::-1]),
     "from the date line": clean(lon=LON - 180),
     "from 45 to 375": clean(lon=LON + 30),
@@ -259,6 +260,35 @@ def test_gaps_at_the_models_coast_are_land_and_others_are_refused(tmp_path):
     variables["tas"][1][:, 6, 8] = np.nan
     with pytest.raises(InputError, match=r"tas has a gap at latitude 82.50, longitude 255.00 .*over the sea"):
         air(write(tmp_path / "f.nc", variables), grid=grid)
+
+
+def test_a_wind_across_the_pole_is_regridded_as_a_vector(tmp_path):
+    def towards_greenwich(lon, lat):
+        return -10 * np.sin(np.radians(lon)), -10 * np.cos(np.radians(lon)) * np.sin(np.radians(lat))
+
+    for component, name in enumerate(["uas", "vas"]):
+        lon = np.arange(0.0, 360, 4) + 2 * component  # staggered, as in some models
+        wind = towards_greenwich(*np.meshgrid(lon, LAT))[component] * np.ones((2, 1, 1))
+        write(tmp_path / f"{name}.nc", axes([0, 48], lon) | {name: (MAP, wind, {"units": "m/s"})})
+    grid = Grid.lonlat(40, 6, south=87)
+    exports = air(tmp_path, grid=grid, air_temperature=250)
+    np.testing.assert_allclose([exports["Sa_u"], exports["Sa_v"]], towards_greenwich(grid.lon, grid.lat), atol=0.03)
+
+
+def test_monthly_totals_are_shared_over_their_own_month(tmp_path):
+    totals = np.array([31.0, 28, 31])[:, None, None] * np.ones(GRID.shape)
+    variables = axes([0, 31, 59], units="days since 2001-01-01") | {"precip": (MAP, totals, {"units": "mm"})}
+    exports = air(
+        write(tmp_path / "f.nc", variables), "2001-02-10", air_temperature=250, eastward_wind=0, northward_wind=0
+    )
+    assert exports["Faxa_snow"] == pytest.approx(1 / 86400)
+
+
+def test_inspect_shows_a_folder_as_one_set(tmp_path):
+    for part in (0, 1):
+        write(tmp_path / f"air{part}.nc", clean(HOURS[24 * part : 24 * part + 24], only=["tas"]))
+    shown = succeed("inspect", tmp_path)
+    assert "48 records" in shown and "In air*.nc, 2 files" in shown
 
 
 def exports_on_a_rank(comm, folder):

@@ -1,5 +1,6 @@
 """Units, dates and names as files spell them."""
 
+import re
 from pathlib import Path
 
 import numpy as np
@@ -162,6 +163,9 @@ def test_hours_that_run_on_show_whether_the_day_comes_first():
         ("LW_down", "", "longwave"),
         ("x", "10 metre U wind component", "eastward_wind"),
         ("U10", "10m wind speed", "wind_speed"),
+        ("u10", "Zonal wind speed", "eastward_wind"),
+        ("RAIN", "Liquid precipitation", "rainfall"),
+        ("tasmax", "Air temperature", None),
         ("Dewpoint", "", "dew_point"),
         ("RH", "", "relative_humidity"),
         ("snow", "Snow depth", None),
@@ -176,3 +180,13 @@ def test_hours_that_run_on_show_whether_the_day_comes_first():
 def test_names(name, long_name, quantity):
     header = Header(Path("f"), name, {"long_name": long_name})
     assert [each for each in NAMES if recognise(each, [header])] == ([quantity] if quantity else [])
+
+
+def test_the_manuals_names_are_recognised():
+    page = (Path(__file__).parents[3] / "docs/forcing.md").read_text(encoding="utf-8")
+    rows = page[page.index("| `air_temperature`") : page.index("[`forcing_names.py`]")].strip().splitlines()
+    assert len(rows) > 10
+    for setting, *names in (re.findall(r"`(\w+)`", row) for row in rows):
+        for name in names:
+            found = [each for each in NAMES if recognise(each, [Header(Path("f"), name, {})])]
+            assert [each.removeprefix("sea_level_") for each in found] == [setting], name
