@@ -12,7 +12,7 @@ from support.command import succeed
 from support.esmf_jobs import CAP, ROOT, build, build_driver, esmx, partner, reported, require_success, run_driver
 from support.grids import folded_grid
 from support.recorded_ice import recorded
-from support.yac_jobs import write_case
+from support.yac_jobs import booked, write_case
 
 from coupler_adapters.harness import Simulation, load_case
 from ice_component.constants import EARTH_RADIUS
@@ -30,6 +30,7 @@ AIR |= {"Faxa_rain": (0, 0), "Faxa_snow": (2e-5, 1e-5, 85), "So_t": (271.6, 1), 
 OWN_FIELDS = AIR | {"Faxa_swdn": (60, 50)}
 CMEPS_FIELDS = AIR | dict.fromkeys(SUNLIGHT_BANDS, (15, 12)) | {"Sa_z": (40, 10), "Sa_ptem": (255.4, 40)}
 CMEPS_FIELDS |= {"Sa_dens": (1.35, 0.1), "Fioo_q": (0, 400), "So_v": (0, 0.1), "So_dhdx": (0, 1e-6), "So_dhdy": (0, 0)}
+MILD = {"Sa_u": (4, 3), "Sa_v": (-2, 2), "So_t": (272.5, 1)}
 FOLDERS = ("output/ice", "harness")
 CONSERVE = ":remapMethod=conserve:srcMaskValues=0:dstMaskValues=0"
 WITH_PARTNER = f"@3600; MED; MED -> ICE {CONSERVE}; ICE; ICE -> SUM {CONSERVE}; SUM; @"
@@ -148,6 +149,41 @@ def test_three_caps_on_their_own_ranks_match_seaice_run_and_continue_from_an_ala
         (folder / f"output/{role}/restart.nc").unlink()
         shutil.rmtree(folder / f"output/{role}/history")
     run("2001-01-01T02:00:00", {"ATM": [0, 1], "ICE": [1], "OCN": [0]}, read_restart=".true.")
+
+
+@pytest.mark.parametrize("is_held_back", [False, True])
+def test_ice_from_the_sea_surface_appears_whether_or_not_that_comes_before_the_first_step(folder, is_held_back):
+    write_case(folder, {"ice": {"grid": "builtin:grid_orca2.nc", "subcycles": 10, "initial_ice": "sst"}})
+    components = {"ICE": cap(), "MED": partner(folder, "MED", OWN_FIELDS | MILD, extra="H - 0 0 0 0\n" * is_held_back)}
+    components["SUM"] = partner(folder, "SUM", imports={"Foxx_nonsol": 0, "Foxx_swnet": 0})
+    sequence = WITH_PARTNER.replace("=conserve", "=bilinear:poleMethod=allavg", 1)
+    log = require_success(esmx(folder, 1, components, sequence, "2001-01-01T01:00:00"))
+    assert ("appears only with the first step" in log) == is_held_back
+    summary = json.loads((folder / "output/ice/summary.json").read_text())
+    assert (summary["series"]["north"]["volume"][0] == 0) == is_held_back
+    received = 3600 * EARTH_RADIUS**2 * sum(reported(folder, "SUM").values()).item()
+    assert received == pytest.approx(-booked(folder / "output/ice", "ice", "heat", "ocean"), rel=1e-11)
+    with netCDF4.Dataset(next((folder / "output/ice/history").glob("*.nc"))) as history:
+        assert history["sivol"][...].max() > 1
+
+
+def test_a_restart_of_the_harness_continues_on_a_plane_under_the_cap(folder):
+    plane = {"type": "cartesian", "nx": 6, "ny": 4, "dx": 2e4, "dy": 2e4}
+    air = {"model": "data", "air_temperature": "= 245 + 9 * x / width", "eastward_wind": 9, "northward_wind": 0}
+    tables = {"run": {"days": 0.125, "step": 3600}, "ice": {"grid": plane, "subcycles": 10}, "atmosphere": air}
+    write_case(folder, tables | {"ocean": {"model": "slab", "grid": plane | {"nx": 3, "dx": 4e4}}})
+    succeed("run", folder / "input.toml", "--out", folder / "first")
+    succeed("run", folder / "input.toml", "--out", folder / "harness", "--days", 0.25)
+    roles = {"ATM": "atmosphere", "ICE": "ice", "OCN": "ocean"}
+    components = {label: cap(role=role, restart_file="first/restart.nc") for label, role in roles.items()}
+    sequence = f"@3600; ATM; ATM -> ICE {CONSERVE}; OCN -> ICE {CONSERVE}; ICE; ICE -> OCN {CONSERVE}; OCN; @"
+    require_success(esmx(folder, 2, components, sequence, "2001-01-01T06:00:00", "2001-01-01T03:00:00"))
+    ours, theirs = (json.loads((folder / each / "summary.json").read_text())["components"] for each in FOLDERS)
+    grown = ours["ice"]["budget"]["mass"]["change"]
+    assert grown > 0 and grown == pytest.approx(theirs["ice"]["budget"]["mass"]["change"], rel=1e-3)
+    assert booked(folder / "output/ocean", "ocean", "mass", "ice") == pytest.approx(
+        -booked(folder / "output/ice", "ice", "mass", "ocean"), rel=1e-11
+    )
 
 
 def test_an_alarm_on_the_drivers_clock_is_honoured(folder):

@@ -4,6 +4,7 @@
 !   E exports mean + amplitude * cos(lat) * sin(lon + hours), north of `south`, and 0 elsewhere.
 !   I imports a field, and S a list of `levels` scalars.
 !   A gives the driver's clock a restart alarm that rings every `mean` seconds.
+!   H holds the exports back until the first step, as a mediator may.
 ! Each step adds lines to LABEL.out: name level value, which is the integral over ESMF's areas or a scalar.
 module partner
   use ESMF
@@ -29,11 +30,20 @@ contains
   subroutine SetServices(model, rc)
     type(ESMF_GridComp) :: model
     integer, intent(out) :: rc
+    type(line_t), allocatable :: lines(:)
+    lines = lines_of(model)
     call NUOPC_CompDerive(model, model_services)
+    if (any(lines%kind == "H")) call NUOPC_CompSpecialize(model, specLabel=label_DataInitialize, specRoutine=hold_back)
     call NUOPC_CompSpecialize(model, specLabel=label_Advertise, specRoutine=advertise)
     call NUOPC_CompSpecialize(model, specLabel=label_RealizeProvided, specRoutine=realize)
     call NUOPC_CompSpecialize(model, specLabel=label_CheckImport, specRoutine=NUOPC_NoOp)
     call NUOPC_CompSpecialize(model, specLabel=label_Advance, specRoutine=advance, rc=rc)
+  end subroutine
+
+  subroutine hold_back(model, rc)
+    type(ESMF_GridComp) :: model
+    integer, intent(out) :: rc
+    call NUOPC_CompAttributeSet(model, name="InitializeDataComplete", value="true", rc=rc)
   end subroutine
 
   function lines_of(model) result(lines)
@@ -82,7 +92,7 @@ contains
     lines = lines_of(model)
     do n = 1, size(lines)
       associate (line => lines(n))
-        if (line%kind == "A") cycle
+        if (scan(line%kind, "AH") > 0) cycle
         if (line%kind == "S") then
           grid = ESMF_GridCreate(ESMF_DistGridCreate(minIndex=[1], maxIndex=[1]))
           field = ESMF_FieldCreate(grid, ESMF_TYPEKIND_R8, name=trim(line%name), gridToFieldMap=[2], &
@@ -126,7 +136,7 @@ contains
         call ESMF_StateGet(exports, trim(lines(n)%name), field)
         call fill(field, lines(n), hours)
         call report(model, field, lines(n))
-      else
+      else if (lines(n)%kind /= "H") then
         call ESMF_StateGet(imports, trim(lines(n)%name), field)
         call report(model, field, lines(n))
       end if
