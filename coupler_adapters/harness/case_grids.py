@@ -46,6 +46,16 @@ def build_grids(case: Case, given: Mapping[str, Grid]) -> tuple[dict[str, Grid],
     return grids, notes
 
 
+def borrowed_grid(case: Case, role: str) -> dict[str, Grid]:
+    """For a role that runs without the others: its grid, if the whole case would take that from one of them."""
+    source = case.components[role].grid
+    if isinstance(source, OceanGrid) and role != "ocean":
+        return {role: _ocean_grid(case)}
+    if role == "atmosphere" and isinstance(source, Path | FileGrid) and source == case.components["ice"].grid:
+        return {role: grid_for("ice", source, None).grid}
+    return {}
+
+
 def require_room_for_ice(case: Case, ranks: int) -> None:
     """Before a grid of a known size is made, which may take minutes. The ice checks its own share again."""
     ice = case.components.get("ice")

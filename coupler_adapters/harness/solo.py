@@ -5,6 +5,7 @@ from dataclasses import replace
 from typing import Any
 
 from coupler_adapters.harness.case import Case
+from coupler_adapters.harness.case_grids import borrowed_grid
 from coupler_adapters.harness.history import is_offered
 from coupler_adapters.harness.sequence import Advance, Schedule
 from coupler_adapters.harness.simulation import Simulation
@@ -20,7 +21,8 @@ class SoloSimulation(Simulation):
     """
 
     def __init__(self, case: Case, role: str, comm: Any, schedule: Schedule | None = None) -> None:
-        super().__init__(_part(case, role, Ranks(comm).size, schedule), comm)
+        part = _part(case, role, Ranks(comm).size, schedule)
+        super().__init__(part, comm, grids=borrowed_grid(case, role))
         self._member = self[role]
 
     def _history(self) -> Mapping[str, StreamTable]:

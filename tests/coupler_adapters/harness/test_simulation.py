@@ -1,9 +1,11 @@
+import netCDF4
 import numpy as np
 import pytest
 from support.toys import DENSITY, FUSION
 
 from coupler_adapters.harness import Simulation, load_case
 from coupler_adapters.harness.connector import Connector
+from coupler_adapters.harness.solo import SoloSimulation
 from ice_component import Grid
 from ice_component.errors import InputError, PhaseError
 
@@ -127,3 +129,18 @@ def test_embedded_ice_over_a_regridded_depressed_surface_gets_a_warning():
     assert "unstable" not in started(4, False) + started(3, True)
     with pytest.warns(UserWarning, match="ocean_adds_load = true"):
         assert "unstable" in started(3, False)
+
+
+def test_an_atmosphere_on_the_ices_grid_keeps_its_coast_as_a_program_of_its_own(tmp_path):
+    sea = np.arange(24).reshape(4, 6) % 5 > 0
+    with netCDF4.Dataset(tmp_path / "grid.nc", "w") as file:
+        for name, units, values in (("lat", "north", 70 + np.arange(4)), ("lon", "east", np.arange(6))):
+            file.createDimension(name, len(values))
+            file.createVariable(name, "f8", name).units = f"degrees_{units}"
+            file[name][:] = values
+        file.createVariable("tmask", "i1", ("lat", "lon"))[:] = sea
+    air = {"model": "data", "air_temperature": 250, "eastward_wind": 0, "northward_wind": 0}
+    partners = {"atmosphere": air, "ocean": {"model": "slab"}}
+    case = load_case("box", {"ice.grid": str(tmp_path / "grid.nc"), "initial_ice": None} | partners)
+    for simulation in (Simulation(case), SoloSimulation(case, "atmosphere", None)):
+        assert (simulation["atmosphere"].grid.mask == sea).all()

@@ -11,6 +11,7 @@ from support.command import SEAICE, refusal, succeed
 from support.mpi import finish, launcher
 
 from coupler_adapters.harness import Simulation, load_case
+from coupler_adapters.harness.solo import SoloSimulation
 from coupler_adapters.veros import VerosOcean, VerosSettings
 from ice_component import Clock, Grid, State
 from ice_component.errors import InputError, ModelError
@@ -143,10 +144,11 @@ def test_veros_takes_one_of_the_ranks():
 
 
 def test_fluxes_replace_the_surface_forcing_and_sources_are_booked():
-    ocean, exports = channel_after(1200, Foxx_nonsol=-100, Foxx_swnet=300, Foxx_salt=1e-4, Foxx_water=1e-3)
+    ocean, exports = channel_after(1200, Foxx_nonsol=-100, Foxx_swnet=300, Foxx_salt=1e-5, Foxx_water=1e-3)
+    # The water outweighs the salt, so the top level does not convect.
     np.testing.assert_allclose(exports["So_t"] - 273.15, 200 * 1200 / (1000 * 3991.868 * 10), rtol=1e-6)
     vs = ocean.veros.state.variables
-    np.testing.assert_allclose((vs.salt[2:-2, 2:-2, :, vs.tau] - 30).sum(-1), (0.1 - 30e-3) * 1200 / 1e4, rtol=1e-9)
+    np.testing.assert_allclose((vs.salt[2:-2, 2:-2, :, vs.tau] - 30).sum(-1), (0.01 - 30e-3) * 1200 / 1e4, rtol=1e-9)
     heat = ocean.ledger.balances(ocean.contents())["heat"]
     assert heat.terms["interior_sources"] == pytest.approx(1e-7 * 1200 * 1000 * 3991.868 * 10 * 30 * 2e8)
     assert abs(heat.residual) < 1e-12
@@ -230,3 +232,9 @@ def test_the_examples_of_the_manual_run(capsys):
     volume, residual = map(float, capsys.readouterr().out.split())
     assert volume > 0.01 and abs(residual) < 1e-11
     assert "ready to run: 4380 steps" in succeed("check", SEASON)
+
+
+def test_the_ice_has_veross_grid_also_as_a_program_of_its_own():
+    case = load_case("case.toml")
+    alone = SoloSimulation(case, "ice", None)
+    assert alone["ice"].grid.fingerprint == Simulation(case)["ocean"].grid.fingerprint
