@@ -3,6 +3,8 @@
 Ice opens, ridges and stirs the sea in gales from changing directions, and hardly at all under their mean.
 """
 
+from functools import reduce
+
 import numpy as np
 
 from coupler_adapters.standins.formula import middle
@@ -23,17 +25,19 @@ class Storms:
     """The stream function is a sum of plane waves that cross the globe from all directions. Nothing is random."""
 
     def __init__(self, domain: Domain) -> None:
-        n = np.arange(WAVES)
+        n = np.arange(WAVES, dtype=np.float64)
         self._frequency = 2 * np.pi / np.interp((0.3 - n * _GOLDEN) % 1, (0, 1), PERIODS)
         wavenumber = 2 * np.pi * EARTH_RADIUS / np.interp(n * _GOLDEN % 1, (0, 1), WAVELENGTHS)
-        headings = unit_vectors(360 * n * (1 - _GOLDEN), np.degrees(np.arcsin(1 - (2 * n + 1) / WAVES)))
+        headings = unit_vectors(
+            360 * n * (1 - _GOLDEN), np.asarray(np.degrees(np.arcsin(1 - (2 * n + 1) / WAVES)), float)
+        )
         lon, lat = (domain.local(angle).reshape(-1) for angle in (domain.grid.lon, domain.grid.lat))
         up, east, north = (
-            sum(headings[:, axis, None] * vectors[:, axis] for axis in range(3))
+            reduce(np.add, (headings[:, axis, None] * vectors[:, axis] for axis in range(3)))
             for vectors in (unit_vectors(lon, lat), *east_and_north(lon, lat))
         )
         phase = wavenumber[:, None] * up + n[:, None] ** 2
-        along_crests = np.stack([-north, east]) / np.sqrt(0.5 * sum(east**2 + north**2))
+        along_crests = np.stack([-north, east]) / np.sqrt(0.5 * reduce(np.add, east**2 + north**2))
         # (east or north, wave and its quadrature, cell); together their mean square is 1.
         self._patterns = np.concatenate([along_crests * np.cos(phase), along_crests * np.sin(phase)], 1, dtype="f4")
         self._shape = domain.shape
