@@ -110,7 +110,14 @@ class _IndependentLoops(_ForwardIndices):
                 blocks = [lowered for label in loop.body for lowered in self._lowered[id(self.blocks[label])]]
                 self._mark(blocks, self.blkmap[header])
         self.function.attributes.add("noinline")  # keeps the functions that LLVM must digest small
+        self._avoid_gathers()
         super().post_lower()
+
+    def _avoid_gathers(self) -> None:
+        """The gather and scatter instructions of x86 take up to twice as long as single loads and stores."""
+        features = self.context.codegen().magic_tuple()[2]
+        if "+avx2" in features:
+            set.add(self.function.attributes, f'"target-features"="{features},+prefer-no-gather,+prefer-no-scatter"')
 
     def _mark(self, blocks: list[Any], header: Any) -> None:
         accesses, loop = _DistinctNode(self.module), _DistinctNode(self.module)

@@ -1,5 +1,6 @@
 """The `seaice` command."""
 
+import gc
 import io
 import json
 import sys
@@ -56,6 +57,7 @@ def main() -> None:
     """Exit codes: 0 done, 1 a model failed or a comparison differs, 2 a user's mistake, 128 + n stopped by signal n."""
     if isinstance(sys.stdout, io.TextIOWrapper):  # a title may hold letters that the terminal lacks
         sys.stdout.reconfigure(errors="backslashreplace")
+    gc.freeze()  # spares the collector, above all at exit, the objects that the imports made
     job = Job()
     try:
         with warnings.catch_warnings():

@@ -18,7 +18,7 @@ from coupler_adapters.standins.column_ocean.turbulence import (
 )
 from ice_component.arrays import Floats, Integers
 from ice_component.constants import WATER_DENSITY, WATER_HEAT_CAPACITY
-from ice_component.jit import formula, kernel, stage
+from ice_component.jit import formula, kernel, stage, vectorised
 from ice_component.records import LANES
 
 
@@ -124,7 +124,7 @@ def _restore(water: Water, some: Integers, restoring: Restoring, levels: Levels,
             restoring.restored[tracer, some[n, 1]] += water.area[some[n, 0], some[n, 1]] * added[n]
 
 
-@formula
+@vectorised
 def _load_tracers(water: Water, some: Integers, b: Batch) -> None:
     for n in range(LANES):
         column, cell = some[min(n, some.shape[0] - 1)]  # spare lanes repeat the last column
@@ -143,7 +143,7 @@ def _load_fluxes(some: Integers, forcing: Forcing, dt: float, b: Batch) -> None:
         b.sunlight[n] = forcing.sunlight[column, cell] * (dt / (WATER_DENSITY * WATER_HEAT_CAPACITY))
 
 
-@formula
+@vectorised
 def _load_turbulence(water: Water, some: Integers, forcing: Forcing, b: Batch) -> None:
     for n in range(LANES):
         column, cell = some[min(n, some.shape[0] - 1)]
@@ -168,7 +168,7 @@ def _share_diffusivity(shared: Floats, some: Integers, give: bool, b: Batch) -> 
                 b.diffusivity[k, n] = shared[cell, k]
 
 
-@formula
+@vectorised
 def _store_turbulence(water: Water, some: Integers, b: Batch) -> None:
     for n in range(some.shape[0]):
         profiles = water.profiles[some[n, 0], some[n, 1]]
@@ -176,7 +176,7 @@ def _store_turbulence(water: Water, some: Integers, b: Batch) -> None:
             profiles[TKE, k], profiles[EAST, k], profiles[NORTH, k] = b.tke[k, n], b.east[k, n], b.north[k, n]
 
 
-@formula
+@vectorised
 def _store_tracers(water: Water, some: Integers, b: Batch) -> None:
     for n in range(some.shape[0]):
         profiles = water.profiles[some[n, 0], some[n, 1]]
