@@ -46,7 +46,7 @@ def totals_now(ice: IceComponent, regions: Regions) -> dict[str, np.ndarray]:
 
 
 def gains_so_far(ice: IceComponent, regions: Regions) -> dict[str, np.ndarray]:
-    gains = {name: ice.diagnose(f"sidmass{name}") for name in PROCESSES} | {"salt_out": ice.diagnose("sfdsi_cell")}
+    gains = {name: ice.diagnose(f"sidmass{name}") for name in PROCESSES}
     return {name: regions.total(values) for name, values in gains.items()}
 
 
