@@ -52,7 +52,7 @@ class ComponentCase:
 
 @dataclass(frozen=True)
 class Case:
-    """Make one with `load_case`."""
+    """A checked description of a run. Make one with `load_case`."""
 
     file: Path
     title: str

@@ -36,6 +36,8 @@ _FLOW = ("So_u", "So_v", "So_dhdx", "So_dhdy")
 
 
 class SlabOceanSettings(SurfaceSettings):
+    """The settings of the slab ocean."""
+
     # fmt: off
     depth: float = setting(50.0, "m", "Depth of the mixed layer", ge=0.1, le=1e4)
     initial_temperature: float | None = setting(None, "K", "By default the freezing point", ge=250, le=325)

@@ -7,6 +7,8 @@ from ice_component.settings import Settings, setting
 
 
 class VerosSettings(Settings):
+    """The settings of the bridge to Veros."""
+
     # fmt: off
     file: Path | None = setting(None, "", "Python file with your own subclass of VerosSetup")
     setup: Any = setting(

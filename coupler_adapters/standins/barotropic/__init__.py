@@ -2,5 +2,3 @@
 
 from coupler_adapters.standins.barotropic.component import BarotropicOcean
 from coupler_adapters.standins.barotropic.settings import BarotropicOceanSettings
-
-__all__ = ["BarotropicOcean", "BarotropicOceanSettings"]

@@ -24,6 +24,8 @@ class Tide(Settings):
 
 
 class BarotropicOceanSettings(FileSettings):
+    """The settings of the barotropic ocean."""
+
     # fmt: off
     file: Files | None = setting(
         None, "", "Climatology whose depth, SST and SSS take the place of depth and the initial_ settings")

@@ -2,5 +2,3 @@
 
 from coupler_adapters.standins.column_ocean.component import ColumnOcean
 from coupler_adapters.standins.column_ocean.settings import ColumnOceanSettings
-
-__all__ = ["ColumnOcean", "ColumnOceanSettings"]

@@ -15,6 +15,8 @@ _THICKNESSES = (10.0, 10.0, 10.0, 10.0, 15.0, 20.0, 25.0, 35.0, 50.0, 85.0, 130.
 
 
 class ColumnOceanSettings(SurfaceSettings):
+    """The settings of the column ocean."""
+
     # fmt: off
     level_thicknesses: tuple[float, ...] = setting(_THICKNESSES, "m", "From the surface down")
     initial_temperature: float | tuple[float, ...] | None = setting(

@@ -9,5 +9,3 @@ from ice_component.io.grids.literal import read_literally
 from ice_component.io.grids.masks import MaskChoice
 from ice_component.io.grids.reading import read_data_grid, read_grid, same_cells
 from ice_component.io.grids.storage import Storage
-
-__all__ = ["FoundGrid", "MaskChoice", "Storage", "read_data_grid", "read_grid", "read_literally", "same_cells"]

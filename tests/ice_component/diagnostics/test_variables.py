@@ -3,7 +3,6 @@
 import numpy as np
 import pytest
 from pytest import approx
-from support import variable_table
 from support.grids import folded_grid
 from support.ice import FREEZING, SUMMER, Rig, changeable_weather, patchy_ice
 
@@ -256,9 +255,3 @@ def test_hemispheric_totals_count_each_cell_once(grid):
 def test_variables_that_a_coupling_lacks_are_refused():
     with pytest.raises(InputError, match="no output variable 'siflsenstop'"):
         Rig(atmosphere="cell_flux").ice.diagnose("siflsenstop")
-
-
-def test_the_manual_lists_the_variables_as_they_are_declared():
-    text = variable_table.PAGE.read_text(encoding="utf-8")
-    assert "| `siconc` | % |" in text
-    assert variable_table.filled(text) == text, "run python tests/support/variable_table.py"
