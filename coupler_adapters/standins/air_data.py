@@ -10,9 +10,10 @@ from coupler_adapters.standins import air_formulae
 from coupler_adapters.standins.air_accumulation import accumulation_period, lag
 from coupler_adapters.standins.air_checks import require_meaning, require_plausible
 from coupler_adapters.standins.air_settings import MEASURES, AirSettings
-from coupler_adapters.standins.air_sources import WINDS, find_sources, open_files
+from coupler_adapters.standins.air_sources import WINDS, find_sources
 from coupler_adapters.standins.forcing import ForcingFile
 from coupler_adapters.standins.forcing_feed import Feed
+from coupler_adapters.standins.forcing_set import ForcingSet
 from coupler_adapters.standins.forcing_site import describe_site
 from coupler_adapters.standins.forcing_slab import Slab
 from coupler_adapters.standins.forcing_time import Series, Timeline
@@ -31,13 +32,12 @@ class AirData:
     If it `turns_wind`, the series of each component holds its share of both, and they are to be added.
     """
 
-    def __init__(self, settings: AirSettings, domain: Domain) -> None:
-        self._settings, self._domain = settings, domain
-        self.files = open_files(settings)
+    def __init__(self, files: ForcingSet, settings: AirSettings, domain: Domain) -> None:
+        self._files, self._settings, self._domain = files, settings, domain
         slabs: dict[Hashable, Slab] = {}
         self._feeds = {
             name: Feed(source, MEASURES[name], domain, slabs, settings.longest_gap or 0.0)
-            for name, source in find_sources(self.files, settings).items()
+            for name, source in find_sources(files, settings).items()
         }
         require_meaning(self._feeds)
         self._periods = self._settle_periods()
@@ -79,7 +79,7 @@ class AirData:
         for (seconds, why), names in by_period.items():
             sentences.append(f"Accumulated over {f'{seconds:g} s, ' if seconds else ''}{why}: {', '.join(names)}.")
         used = {piece.header.name for feed in self._feeds.values() for piece in feed.source.pieces}
-        if used and (unused := [name for name in self.files.variables if name not in used]):
+        if used and (unused := [name for name in self._files.variables if name not in used]):
             sentences.append(f"Not used: {', '.join(unused[:20])}{' and more' * (len(unused) > 20)}.")
         firsts = (feed.source.pieces[0].file for feed in self._feeds.values())
         sites = dict.fromkeys(file.site for file in firsts if file.is_site)

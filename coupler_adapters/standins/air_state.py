@@ -1,6 +1,7 @@
 """The state of the air on a rank's cells: from a file, constants or formulae, and else parameterised."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from functools import partial
 from typing import NamedTuple
 
@@ -9,7 +10,9 @@ import numpy as np
 from coupler_adapters.standins import air_formulae, sunlight
 from coupler_adapters.standins.air_data import AirData
 from coupler_adapters.standins.air_settings import MEASURES, QUANTITIES, REQUIRED, AirSettings
+from coupler_adapters.standins.air_sources import open_files
 from coupler_adapters.standins.forcing_names import NAMES
+from coupler_adapters.standins.forcing_set import ForcingSet
 from coupler_adapters.standins.forcing_time import Shares, Timeline
 from coupler_adapters.standins.formula import Formulae, is_formula, middle, spelt
 from coupler_adapters.standins.storms import Storms
@@ -42,8 +45,10 @@ class AirState:
         self._constants: dict[str, Floats] = {}
         self._rules: dict[str, Rule] = {}  # each after those that it needs
         self._formulae = Formulae(domain, settings.definitions)
-        with domain.ranks.failing_together():
-            self._data = None if settings.file is None else AirData(settings, domain)
+        self._files: ForcingSet | None = None
+        with self._reading():
+            self._files = None if settings.file is None else open_files(settings)
+            self._data = None if self._files is None else AirData(self._files, settings, domain)
             self._series = {} if self._data is None else self._data.series
             for name in QUANTITIES:
                 self._take_from_case(name)
@@ -57,7 +62,7 @@ class AirState:
         """The fields for the clock's interval, not to be written to. On land they may be NaN."""
         values: dict = {"clock": clock, "pressure": air_formulae.STANDARD_PRESSURE, **self._constants}
         shares: dict[Timeline, Shares] = {}
-        with self._domain.ranks.failing_together():
+        with self._reading():
             for name, series in self._series.items():
                 if series.timeline not in shares:
                     shares[series.timeline] = series.timeline.shares(clock)
@@ -78,7 +83,7 @@ class AirState:
     def require_values(self, clock: Clock, seconds: float) -> None:
         """Refuse now any record or value of a formula that a run of this length would."""
         if self._data is not None:
-            with self._domain.ranks.failing_together():
+            with self._reading():
                 self._data.require_values(clock, seconds)
         self._formulae.require_values(clock, seconds)
 
@@ -95,8 +100,18 @@ class AirState:
         return sentences + [f"{_words(n).capitalize()} is {rule.text}." for n, rule in self._rules.items() if rule.text]
 
     def close(self) -> None:
-        if self._data is not None:
-            self._data.files.close()
+        if self._files is not None:
+            self._files.close()
+
+    @contextmanager
+    def _reading(self) -> Iterator[None]:
+        """A refusal reaches all ranks, and leaves no file open that its user is about to mend."""
+        try:
+            with self._domain.ranks.failing_together():
+                yield
+        except InputError:
+            self.close()
+            raise
 
     def _take_from_case(self, name: str) -> None:
         source = getattr(self._settings, name)
@@ -106,9 +121,8 @@ class AirState:
             field = self._formulae.field(name, source, MEASURES[name].limits)
             self._rules[name] = Rule(lambda clock: field(middle(clock)), ("clock",), f"the formula {spelt(source)}")
         elif name in REQUIRED and name not in self._series:
-            if self._data is None:
+            if (files := self._files) is None:
                 raise InputError(f"The atmosphere needs {name}. There is no `file`: set {name} to a constant.")
-            files = self._data.files
             raise InputError(
                 f"The atmosphere needs {name}. {files.name} has no {NAMES[name].cmip} or {name}, nor another known "
                 f"name for it.{files.listing} Add a file that has it, or set {name} to a variable's name or a constant."

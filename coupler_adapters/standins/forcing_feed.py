@@ -47,12 +47,15 @@ class Feed:
         self._piece: Piece | None = None
         self._slab: Slab | None = None
         self._series = self._in_units = np.zeros(0)  # of a site; it is small, so it is read whole
+        self._usable: list[bool] = []  # by record, for a site in one file, whose step costs little else
 
     @property
     def is_accumulated(self) -> bool:
         return any(is_accumulated(piece.header.units, self.measure.units) for piece in self.source.pieces)
 
     def load(self, record: int) -> Floats:
+        if record < len(self._usable) and self._usable[record]:
+            return np.full(self._domain.shape, self._in_units[record])
         return self.spread(self.checked(record))
 
     def checked(self, record: int) -> Floats:
@@ -102,6 +105,9 @@ class Feed:
                 if self._longest_gap and piece.stamps:
                     self._series = bridged(self._series, piece.stamps.dates.seconds, self._longest_gap)
                 self._in_units = self._converted(piece, self._series, slice(None))
+                if self.source.pieces == [piece]:
+                    low, high = self.measure.limits
+                    self._usable = ((self._in_units >= low) & (self._in_units <= high)).tolist()
             else:
                 self._slab = self._slab_for(file, name)
             self._piece = piece

@@ -52,4 +52,6 @@ def number(cell: str, mark: str) -> float:
     if not _NUMBERS[mark].fullmatch(cell):
         raise ValueError(cell)
     value = float(re.sub(rf"[^-+\de{mark}]", "", cell.lower().replace("d", "e")).replace(",", "."))
+    if np.isinf(value):
+        raise ValueError(cell)
     return np.nan if value in _SENTINELS else value

@@ -20,8 +20,7 @@ class Packing:
     def __init__(self, header: Header, dtype: np.dtype[Any], sample: Callable[[], Array]) -> None:
         self._header = header
         self._unsigned = dtype.kind == "i" and header.text("_unsigned").lower() == "true"
-        scale, offset = self._numbers("scale_factor"), self._numbers("add_offset")
-        self._scale, self._offset = scale[0] if scale.size else 1, offset[0] if offset.size else 0
+        self._scale, self._offset = self._coefficient("scale_factor", 1), self._coefficient("add_offset", 0)
         self.is_packed = bool(self._scale != 1 or self._offset != 0)
         self._fills = self._fill_values(dtype)
         self._range: tuple[Any, Any] | None = None
@@ -86,19 +85,21 @@ class Packing:
         if outside.size and (outside.size == stored.size or np.unique(outside).size > _MOST_FLAGS):
             self._range, self.ignores_range = None, True
 
+    def _coefficient(self, attribute: str, default: int) -> Any:
+        if attribute not in self._header.attributes:
+            return default
+        numbers, header = self._numbers(attribute), self._header
+        if not numbers.size or not np.isfinite(numbers[0]):
+            raise InputError(
+                f"{header.path}: the {attribute} of {header.name}, '{header.text(attribute)}', is no number."
+            )
+        return numbers[0] if numbers.dtype.kind == "f" else np.float64(numbers[0])
+
     def _numbers(self, attribute: str) -> Array:
         given = self._header.attributes.get(attribute, ())
-        try:
-            numbers = np.ravel(given)
-            if numbers.dtype.kind in "US":  # as in "-999.f"
-                numbers = np.array([word.rstrip("fF") for word in str(given).replace(",", " ").split()], float)
+        if (numbers := np.ravel(given)).dtype.kind not in "US":
+            return numbers
+        try:  # as in "-999.f"
+            return np.array([word.rstrip("fF") for word in str(given).replace(",", " ").split()], float)
         except ValueError:
-            if attribute not in ("scale_factor", "add_offset"):
-                return np.zeros(0)
-            header = self._header
-            raise InputError(f"{header.path}: the {attribute} of {header.name}, '{given}', is no number.") from None
-        return (
-            numbers.astype(float)
-            if attribute in ("scale_factor", "add_offset") and numbers.dtype.kind != "f"
-            else numbers
-        )
+            return np.zeros(0)

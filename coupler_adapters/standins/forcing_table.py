@@ -159,8 +159,8 @@ class ForcingTable:
                 later += 60 * self.series(by_part["minute"]) if "minute" in by_part else 0
         lines = {row.line: text for row, text in zip(self._rows, texts, strict=True)}
         dates = parse_dates(lines, str(self.path), calendar_of(time) or "standard", self._date_format)
-        if np.isnan(later).any():
-            raise InputError(f"{self.path}, line {self.line(int(np.isnan(later).argmax()))}: the time is missing.")
+        for record in np.flatnonzero(~((later >= 0) & (later <= 367 * DAY)))[:1]:
+            raise InputError(f"{self.path}, line {self.line(record)}: the time is missing or impossible.")
         east = sum({seconds_east(self.headers[name].units) for name in columns})
         return Stamps(Dates.after(dates[0] - timedelta(seconds=east), dates.seconds + later))
 

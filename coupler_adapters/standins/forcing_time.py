@@ -27,7 +27,7 @@ class Dates(Sequence[cftime.datetime]):
 
     @classmethod
     def of(cls, dates: Sequence[cftime.datetime]) -> Self:
-        return cls(dates[0], np.array([(date - dates[0]).total_seconds() for date in dates]))
+        return cls.after(dates[0], np.array([(date - dates[0]).total_seconds() for date in dates]))
 
     @classmethod
     def after(cls, origin: cftime.datetime, seconds: Floats) -> Self:
