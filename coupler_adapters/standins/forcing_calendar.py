@@ -113,7 +113,8 @@ def _origin_text(time: Header) -> str:
 
 def _decoded(time: Header, stored: Array, calendar: str) -> Dates:
     units, values = time.units.lower(), stored.astype(np.float64)
-    if units.startswith(("day as %y%m%d", "yyyymmdd")):
+    is_bare_date = units in ("", "1") and not _origin_text(time) and 18500101 <= values.min() <= values.max() < 23e6
+    if is_bare_date or units.startswith(("day as %y%m%d", "yyyymmdd")):
         return _of_digits(values // 100 + values % 100 / 24 if units.endswith("hh") else values, calendar)
     if not (match := _UNITS.fullmatch(units)) or not _origin_text(time):
         raise ValueError("they name no unit of time and no date to count from" if not match else "they name no origin")

@@ -121,6 +121,8 @@ class Feed:
                 f"{' and '.join(levels)}. A single map, near the surface, is needed."
             )
         gaps = np.isnan(file.read(name).reshape(found.grid.shape))
+        if gaps.any() and (stamps := file.stamps(name)):  # land is missing throughout
+            gaps &= np.isnan(file.read(name, record=len(stamps.dates) - 1).reshape(gaps.shape))
         key = found, zlib.crc32(gaps.tobytes())
         if key not in self._slabs:
             self._slabs[key] = Slab(file.path, found.grid, gaps, self._domain)
@@ -160,9 +162,10 @@ class Feed:
             length = gap_lengths(self._series, piece.stamps.dates.seconds)[number] if piece.stamps else np.inf
             remedy = f"set longest_gap = {length:.0f} to interpolate across" if length < np.inf else "shorten the run"
             return InputError(f"{subject} has a gap{place}. Fill it, or {remedy}.")
+        as_mask = f'{{ file = "{piece.file.path}", mask_variable = "{piece.header.name}" }}'
         return InputError(
-            f"{subject} has a gap{place}, over the sea. Fill it or, if that is land, give the atmosphere a `grid` "
-            "that masks it."
+            f"{subject} has a gap{place}, over the sea. Fill it or, if all gaps are land that the ice's grid lacks, "
+            f"set the atmosphere's grid = {as_mask}."
         )
 
     def _advice(self, header: Header, stored: Floats, value: float) -> str:

@@ -31,8 +31,8 @@ class Packing:
         gaps = np.zeros(stored.shape, bool) if stored.dtype.kind != "f" else ~(np.abs(stored) < _UNDECLARED_FILL)
         for fill in self._fills:
             gaps |= stored == fill
-        if self._range is not None:
-            gaps |= self._outside(stored)
+        if self._range is not None and (outside := self._outside(stored) & ~gaps).any() and _are_flags(stored[outside]):
+            gaps |= outside
         values = np.array(self._scaled(stored), np.float64, order="C")
         values[gaps] = np.nan
         return values
@@ -82,7 +82,7 @@ class Packing:
         self._range = (low[0] if low.size else -np.inf, high[0] if high.size else np.inf)
         self._range_is_packed = limits.dtype.kind != "f"
         outside = stored[self._outside(stored)]
-        if outside.size and (outside.size == stored.size or np.unique(outside).size > _MOST_FLAGS):
+        if outside.size and (outside.size == stored.size or not _are_flags(outside)):
             self._range, self.ignores_range = None, True
 
     def _coefficient(self, attribute: str, default: int) -> Any:
@@ -103,3 +103,9 @@ class Packing:
             return np.array([word.rstrip("fF") for word in str(given).replace(",", " ").split()], float)
         except ValueError:
             return np.zeros(0)
+
+
+def _are_flags(stored: Array) -> bool:
+    """Codes are few, and whole or huge."""
+    codes = np.unique(stored)
+    return codes.size <= _MOST_FLAGS and bool(((codes % 1 == 0) | (np.abs(codes) > 999)).all())

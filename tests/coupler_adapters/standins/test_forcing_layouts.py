@@ -257,7 +257,10 @@ def test_gaps_at_the_models_coast_are_land_and_others_are_refused(tmp_path):
     variables = relabelled("tas", 0, 250)
     variables["tas"][1][:, :4, :4] = np.nan  # a little more than that land
     assert air(write(tmp_path / "f.nc", variables), grid=grid)["Sa_tbot"][sea] == pytest.approx(250)
-    variables["tas"][1][:, 6, 8] = np.nan
+    variables["tas"][1][:20, 4, 1] = np.nan  # at the coast, but only for a time
+    with pytest.raises(InputError, match=r"tas has a gap at latitude 72\.50, longitude 45\.00"):
+        air(write(tmp_path / "f.nc", variables), grid=grid)
+    variables["tas"][1][:, 4, 1], variables["tas"][1][:, 6, 8] = 250, np.nan
     with pytest.raises(InputError, match=r"tas has a gap at latitude 82.50, longitude 255.00 .*over the sea"):
         air(write(tmp_path / "f.nc", variables), grid=grid)
 

@@ -105,6 +105,7 @@ def timeline(folder, values, dimension="time", **attributes):
         ),
         ([20180131.0, 20180131.75], {"units": "day as %Y%m%d.%f"}, "2018-01-31 18:00", "standard", False),
         ([0, 1], {"units": "Hours since 2018-01-31T06:00:00+02:00"}, "2018-01-31 05:00", "standard", False),
+        ([20180101, 20180201], {}, "2018-02-15 00:00", "standard", False),
         ([0, 2], {"units": "3 hours since 2018-01-31"}, "2018-01-31 06:00", "standard", False),
         (
             [0, 24],
@@ -129,6 +130,13 @@ def test_dates_beside_a_bare_counter(tmp_path):
     }
     with ForcingFile(write(tmp_path / "f.nc", variables)) as file:
         assert str(file.timeline("x").dates[1]) == "2015-02-16 00:00:00"
+
+
+def test_a_valid_range_in_other_units_hides_no_later_record(tmp_path):
+    per_cent = np.stack([np.zeros((12, 12)), np.linspace(0, 99.5, 144).reshape(12, 12)])
+    variables = {"x": (("time", "j", "i"), per_cent, {"units": "%", "valid_range": [0.0, 1.0]})}
+    with ForcingFile(write(tmp_path / "f.nc", variables)) as file:
+        np.testing.assert_array_equal(file.read("x", record=1), per_cent[1])
 
 
 def test_flags_beyond_a_valid_range_are_gaps(tmp_path):
