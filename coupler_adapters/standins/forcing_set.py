@@ -9,7 +9,7 @@ import numpy as np
 
 from coupler_adapters.standins.forcing import ForcingFile, KnownGrids
 from coupler_adapters.standins.forcing_header import Attributes, plain
-from coupler_adapters.standins.forcing_names import recognise
+from coupler_adapters.standins.forcing_names import NAMES, recognise
 from coupler_adapters.standins.forcing_settings import Files
 from coupler_adapters.standins.forcing_source import Piece, Source
 from coupler_adapters.standins.forcing_table import ForcingTable
@@ -84,6 +84,7 @@ class ForcingSet:
         found: dict[bool, list[Piece]] = {False: [], True: []}
         for file, entry in self.files.items():
             flat = [each for name, each in file.fields.items() if levels or not _has_levels(file, name)]
+            flat += [each for each in file.headers.values() if each.name == NAMES[quantity].cmip and not each.shape]
             match = recognise(quantity, flat, setting)
             if match is not None:
                 found[match.is_vague].append(Piece(file, match.header, entry))

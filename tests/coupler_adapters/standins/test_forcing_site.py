@@ -114,7 +114,9 @@ def test_a_netcdf_series_reaches_every_cell(tmp_path, place):
     with netCDF4.Dataset(tmp_path / "site.nc", "w") as file:
         for name, size in {"time": 2, "lat": 1, "lon": 1}.items():
             file.createDimension(name, size)
-        series = {"tas": ("degC", [-23, -17]), "uas": ("m/s", [1.5, 3.5]), "vas": ("m/s", [0, 0])}
+        series = {"tas": ("degC", [-23, -17]), "uas": ("m/s", [1.5, 3.5])}
+        file.createVariable("vas", "f8").units = "m/s"  # a constant
+        file["vas"][...] = 0
         for name, (units, values) in series.items():
             file.createVariable(name, "f8", ("time", *place)).units = units
             file[name][:] = values
