@@ -200,8 +200,13 @@ class _Reader:
             raise InputError("namelist must be a file, or a list of files.")
         if self.tables.get("initial_ice"):
             table.setdefault("initial_ice", "none")
-        values, notices = translate(self._located([Path(name) for name in names], "ice.namelist"), table)
+        values, notices, overruled = translate(self._located([Path(name) for name in names], "ice.namelist"), table)
         table |= values
+        if overruled:
+            notices.append(
+                f"The case overrides the namelist: {'; '.join(overruled)}. To take the namelist's values, delete "
+                "those keys from the case; `seaice new` writes a built-in one out."
+            )
         return tuple(notices)
 
     def _initial_ice(self) -> InitialIce | None:

@@ -75,7 +75,7 @@ def _case(name: str | Path) -> Inspection:
 
 
 def _namelist(path: Path) -> Inspection:
-    values, notes = translate([path], {})
+    values, notes, _ = translate([path], {})
     defaults = Parameters()
     changed = {name: value for name, value in values.items() if value != getattr(defaults, name)}
     try:

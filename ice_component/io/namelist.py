@@ -1,10 +1,13 @@
 """Parameters from the namelists of NEMO 3.6."""
 
+import json
 import warnings
 from collections.abc import Mapping, Sequence
 from os import PathLike
 from pathlib import Path
 from typing import Any, NamedTuple
+
+import numpy as np
 
 from ice_component.constants import DAY
 from ice_component.errors import InputError, suggestion
@@ -24,7 +27,7 @@ def read_namelist(*paths: str | PathLike[str], **settings: Any) -> Parameters:
 
     A value that is not supported is an error. A warning names what has no effect here, or another than in NEMO.
     """
-    values, notices = translate([Path(path) for path in paths], settings)
+    values, notices, _ = translate([Path(path) for path in paths], settings)
     parameters = Parameters(**values | settings)
     for notice in notices:
         warnings.warn(notice, stacklevel=2)
@@ -41,8 +44,13 @@ class _Entry(NamedTuple):
         return InputError(f"{self.place}: {self.name} = {spelt} {reason}")
 
 
-def translate(paths: Sequence[Path], explicit: Mapping[str, Any]) -> tuple[dict[str, Any], list[str]]:
-    """The parameters that the files set and `explicit` does not, and sentences for the user."""
+class Translated(NamedTuple):
+    values: dict[str, Any]  # the parameters that the files set and the explicit settings do not
+    notices: list[str]
+    overruled: list[str]  # a phrase for each explicit setting that differs from the files
+
+
+def translate(paths: Sequence[Path], explicit: Mapping[str, Any]) -> Translated:
     if not paths:
         raise InputError("Name at least one namelist file.")
     entries: dict[str, _Entry] = {}
@@ -50,7 +58,7 @@ def translate(paths: Sequence[Path], explicit: Mapping[str, Any]) -> tuple[dict[
     if idle := [name for name in entries if name in nemo.WITHOUT_PHYSICS]:
         notices.append(f"These namelist settings steer no physics here, and have no effect: {', '.join(idle)}.")
     translation = _Translation({name: each for name, each in entries.items() if name not in idle}, explicit)
-    return translation.values, notices + translation.notices
+    return Translated(translation.values, notices + translation.notices, list(translation.overruled.values()))
 
 
 def _read_into(entries: dict[str, _Entry], path: Path) -> list[str]:
@@ -111,6 +119,7 @@ class _Translation:
     def __init__(self, entries: dict[str, _Entry], explicit: Mapping[str, Any]) -> None:
         self.values: dict[str, Any] = {}
         self.notices: list[str] = []
+        self.overruled: dict[str, str] = {}
         self._entries, self._explicit = entries, explicit
         self._categories = explicit.get("categories", entries["jpl"].value if "jpl" in entries else None)
         special = {
@@ -131,10 +140,18 @@ class _Translation:
                 self._set(entry, **{nemo.NEMO_NAMES[name]: entry.value})
 
     def _set(self, entry: _Entry, **values: Any) -> None:
-        for name in values.keys() - self._explicit.keys():
-            if limits := _broken_limits(name, values[name]):
+        for name, value in values.items():
+            if name in self._explicit:
+                self._overrule(name, value)
+            elif limits := _broken_limits(name, value):
                 raise entry.refusal(f"cannot be used: {name} must be {limits}.")
-        self.values |= {name: value for name, value in values.items() if name not in self._explicit}
+            else:
+                self.values[name] = value
+
+    def _overrule(self, name: str, value: Any) -> None:
+        used, passed_over = (list(each) if isinstance(each, tuple) else each for each in (self._explicit[name], value))
+        if not np.array_equal(np.array(used, object), np.array(passed_over, object)):
+            self.overruled[name] = f"{name} = {json.dumps(used, default=str)}, not {json.dumps(passed_over)}"
 
     def _coded(self, entry: _Entry) -> None:
         codes = nemo.CODES[entry.name]
@@ -165,9 +182,11 @@ class _Translation:
             )
 
     def _diffusivity(self, entry: _Entry) -> None:
+        if "diffusivity" in self._explicit:  # as the notice below advises, so it overrules nothing
+            return
         self._set(entry, diffusivity=0.0)
         is_off = "nn_ahi0" in self._entries and self._entries["nn_ahi0"].value == -1
-        if entry.value and not is_off and "diffusivity" not in self._explicit:
+        if entry.value and not is_off:
             self.notices.append(
                 f"rn_ahi0_ref = {entry.value:g} is read as diffusivity = 0, which is nearest to what NEMO 3.6 does: it "
                 f"applies that value divided by the step in seconds. Set diffusivity = {entry.value:g} to diffuse."

@@ -201,6 +201,18 @@ def test_bad_tables(assignment, message):
     assert message in refusal("check", "column", "--set", assignment)
 
 
+def test_a_case_names_the_values_of_a_namelist_that_it_overrides(tmp_path):
+    (tmp_path / "cfg").write_text(
+        "&namicerun jpl=5 rn_amax=0.9 /\n&namiceini rn_hti_ini_n=4 rn_hti_ini_s=2 rn_hts_ini_n=1 rn_hts_ini_s=0.5 /\n"
+        "&namicedyn rn_ecc=3 rn_ahi0_ref=350 /"
+    )
+    own = {"max_concentration": 0.8, "initial_thickness": [3, 2], "initial_snow_depth": [1, 0.5], "diffusivity": 350}
+    ice = {"grid": "builtin:grid_orca2.nc", "namelist": tmp_path / "cfg", "categories": 5}
+    (notice,) = load_case("global", {"ice": ice | own}).components["ice"].notices
+    assert "namelist: max_concentration = 0.8, not 0.9; initial_thickness = [3, 2], not [4, 2]. To take" in notice
+    assert load_case("global", {"ice": ice | {"diffusivity": 0}}).components["ice"].notices == ()
+
+
 def test_a_case_takes_namelists_and_its_own_keys_win(tmp_path):
     (tmp_path / "ref").write_text("&namicerun jpl=4 ln_icectl=F /\n&namiceini ln_iceini=T /\n&namicedyn rn_ecc=3 /")
     (tmp_path / "cfg").write_text("&namicedyn rn_ecc=1.5 /")
