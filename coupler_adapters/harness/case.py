@@ -157,7 +157,7 @@ class _Reader:
         try:
             yield dict(table)
         except InputError as error:
-            strays = "".join(_other_table(key) for key in table if f"Unknown setting '{key}'" in str(error))
+            strays = "".join(_other_table(key) for key in table if _is_unknown(key, error))
             raise InputError(f"[{'.'.join(keys)}] {error}{strays}") from None
 
     def _component(self, role: str, table: dict[str, Any], ice: ComponentCase | None) -> ComponentCase:
@@ -170,7 +170,7 @@ class _Reader:
         placement = Placement(**own)
         model = find_model(role, placement.model, self._base(f"{role}.model"))
         notices = self._take_namelists(table) if role == "ice" and "namelist" in table else ()
-        settings = self._located(model.settings(table, {} if role == "ice" else self._of_ice(ice)), role)
+        settings = self._located(self._settings(role, model, table, ice), role)
         if grid is not None:
             return ComponentCase(model, self._grid(grid, f"{role}.grid"), placement, settings, notices)
         if role == "ice":
@@ -180,6 +180,18 @@ class _Reader:
         if role == "atmosphere" and not isinstance(ice.grid, CartesianGrid) and (forcing := own_grid(settings)):
             return ComponentCase(model, forcing, placement, settings)
         return ComponentCase(model, ice.grid, placement, settings)
+
+    def _settings(
+        self, role: str, model: Model, table: dict[str, Any], ice: ComponentCase | None
+    ) -> Settings | dict[str, Any]:
+        try:
+            return model.settings(table, {} if role == "ice" else self._of_ice(ice))
+        except InputError as error:
+            left_over = (key for key in table if not self._is_overridden(f"{role}.{key}"))
+            if f"{role}.model" in self.overridden_keys and any(_is_unknown(key, error) for key in left_over):
+                whole = f"""--set '{role}={{model="{self.tables[role]["model"]}"}}'"""
+                raise InputError(f"{error} It belongs to the case's own {role}. Replace the table: {whole}") from None
+            raise
 
     def _of_ice(self, ice: ComponentCase | None) -> dict[str, Any]:
         """The ice's settings. If its table is faulty, its open sides alone, which other tables may need."""
@@ -265,8 +277,14 @@ class _Reader:
         return option[1] + str(self._located(Path(option[2].strip()), "run.sequence"))
 
     def _base(self, key: str) -> Path:
-        typed = any(f"{key}.".startswith(f"{overridden_key}.") for overridden_key in self.overridden_keys)
-        return Path.cwd() if typed else self.folder
+        return Path.cwd() if self._is_overridden(key) else self.folder
+
+    def _is_overridden(self, key: str) -> bool:
+        return any(f"{key}.".startswith(f"{overridden_key}.") for overridden_key in self.overridden_keys)
+
+
+def _is_unknown(key: str, error: InputError) -> bool:
+    return f"Unknown setting '{key}'" in str(error)
 
 
 def _other_table(key: str) -> str:

@@ -162,7 +162,11 @@ def new(case: CaseName, file: Annotated[Path, typer.Argument(metavar="FILE", hel
 
 @app.command()
 def check(
-    context: typer.Context, case: CaseName, assignments: Assignments = None, days: Days = None, restart: Restart = None
+    context: typer.Context,
+    case: CaseName = "global",
+    assignments: Assignments = None,
+    days: Days = None,
+    restart: Restart = None,
 ) -> None:
     """Validate a case, its files and its connections, without running."""
     context.obj.join()

@@ -58,7 +58,7 @@ class Model:
         known = self._arguments if declared is None else declared[1].model_fields
         values = {key: of_ice[key] for key in _FROM_THE_ICE if key in known and key in of_ice} | dict(values)
         takes_any = any(argument.kind is argument.VAR_KEYWORD for argument in self._arguments.values())
-        for key in values.keys() - known.keys():
+        for key in (key for key in values if key not in known):
             hint = suggestion(key, [*known, *PLACEMENT_KEYS])
             # Settings explains its own keys best, but does not know those that the harness took.
             if hint != suggestion(key, known) if declared else not takes_any:

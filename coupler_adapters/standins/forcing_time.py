@@ -157,7 +157,7 @@ class Timeline:
         if not earliest <= time <= latest:
             raise InputError(
                 f"{self._source} has records from {self.dates[0]} to {self.dates[-1]}, but {date} is needed. "
-                "Change the run's dates, or set cycle = true to repeat the file's years."
+                "Change run.start or run.days, or set cycle = true to repeat the file's years."
             )
         return min(max(time, 0.0), last)  # the first and last records hold to the ends of the span
 

@@ -75,6 +75,11 @@ def test_assignments_are_toml_or_bare_text(toy_case):
     assert (case.history["daily"].frequency, case.history["daily"].variables) == ("daily", ("siconc", "tos"))
 
 
+def test_another_model_in_the_old_ones_table_gets_a_hint():
+    assert """Replace the table: --set 'ocean={model="slab"}'""" in refusal("check", "--set", "ocean.model=slab")
+    assert "Replace" not in refusal("check", "--set", "ocean.model=column", "--set", "ocean.fiel=a.nc")
+
+
 def test_a_model_may_live_in_a_file_beside_the_case(toy_case):
     (toy_case.parent / "air.py").write_text("from support.toys import ToyAir\nclass Mine(ToyAir): pass\n")
     assert "air.py:Mine" in succeed("check", toy_case, "--set", "atmosphere.model=air.py:Mine").replace("\n    ", "")
