@@ -9,6 +9,7 @@ import math
 import re
 from pathlib import Path
 from pkgutil import resolve_name
+from typing import Literal, get_args, get_origin
 
 from ice_component import Grid, IceComponent, Parameters
 from ice_component.coupling.fields import FIELDS, spell_limits
@@ -29,10 +30,18 @@ def settings(name):
             default = f"`{json.dumps(field.default, default=str)}`"
         meaning = field.description.replace("*", r"\*").replace("|", r"\|")
         extra = field.json_schema_extra
-        if nemo and (choices := re.findall(r"'(\w+)'", str(field.annotation))):
+        choices = _choices(field.annotation)
+        if choices and (nemo or not set(choices) <= set(re.findall(r"\w+", meaning))):
             meaning += ". One of " + ", ".join(f"`{choice}`" for choice in choices)
         rows.append(f"| `{name}` | {default} | {extra['unit']} | {meaning} |" + f" {extra['nemo']} |" * nemo)
     return rows
+
+
+def _choices(annotation):
+    """The words that a setting takes, unless there is only one."""
+    if get_origin(annotation) is Literal:
+        return get_args(annotation) if len(get_args(annotation)) > 1 else ()
+    return [choice for part in get_args(annotation) for choice in _choices(part)]
 
 
 def fields(_):
