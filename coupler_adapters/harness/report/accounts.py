@@ -7,9 +7,10 @@ from typing import Any
 
 from coupler_adapters.harness.report.markup import folded, note, plain, scientific, table, tile
 from coupler_adapters.harness.report.run import Run
+from ice_component.parameters import Parameters
 
 _CLOSED = 1e-11  # of the gross exchange
-_MAIN = {
+_MAIN: dict[str, tuple[str, ...]] = {
     "Thermodynamics": ("thermodynamics", "categories", "ice_layers", "salinity"),
     "Dynamics": ("dynamics", "solver", "subcycles", "strength", "ridging"),
     "Coupling": ("atmosphere", "flux_sharing", "ocean_exchange", "embedding"),
@@ -71,16 +72,22 @@ def cost(run: Run) -> str:
 
 
 def _choices(case: str, role: str) -> list[str]:
-    """The main settings of the ice, which says nothing of itself."""
+    """The main settings of the ice, which says nothing of itself, and any others that were changed."""
     try:
         given = tomllib.loads(case).get(role, {})
     except tomllib.TOMLDecodeError:
         return []
     given = {key: value for key, value in given.items() if (key, value) != ("initial_ice", "none")}
+    topics = _MAIN | {"Other departures from the defaults": _changed(given)}
     lines = {
-        topic: [f"{key} = {json.dumps(given[key])}" for key in keys if key in given] for topic, keys in _MAIN.items()
+        topic: [f"{key} = {json.dumps(given[key])}" for key in keys if key in given] for topic, keys in topics.items()
     }
     return [f"{topic}: {', '.join(settings)}." for topic, settings in lines.items() if settings]
+
+
+def _changed(given: dict[str, Any]) -> tuple[str, ...]:
+    defaults = Parameters().model_dump(mode="json", exclude={key for keys in _MAIN.values() for key in keys})
+    return tuple(key for key in given if key in defaults and given[key] != defaults[key])
 
 
 def _card(heading: str, sentences: list[str]) -> str:

@@ -131,6 +131,17 @@ def test_other_runs_get_a_fitting_page(tmp_path, changes, maps, present, absent)
     assert page.tags.count("img") == maps and present in page.text and absent not in page.text
 
 
+def test_the_page_lists_the_parameters_that_were_changed(tmp_path):
+    case = """
+        run = { days = 0, step = 3600 }
+        atmosphere = { model = "data", air_temperature = 250, eastward_wind = 8, northward_wind = 0 }
+        ocean = { model = "slab" }
+    """
+    ice = {"grid": PLANE, "categories": 3, "eccentricity": 2, "initial_thickness": [3, 1], "strength_scale": 1e4}
+    text = Page(run(tmp_path, {"ice": ice}, case)).text
+    assert "Other departures from the defaults: strength_scale = 10000.0. " in text
+
+
 def test_observations_of_other_years_are_left_out_with_the_reason(tmp_path):
     path = write_forcing(tmp_path / "old.nc", [0, 1], {"siconc": ([1, 1], {})}, year=1980)
     page = Page(run(tmp_path, {"run.days": 2, "ice.grid": REGION, "report.observations": str(path)}))
