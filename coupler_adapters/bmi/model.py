@@ -6,7 +6,7 @@ import numpy as np
 
 from coupler_adapters.bmi.grids import LEVELS, Grids, filled
 from coupler_adapters.bmi.simulation import OpenSimulation
-from coupler_adapters.harness.case import load_case
+from coupler_adapters.harness.case_reader import load_case
 from coupler_adapters.harness.runner import plan_steps
 from coupler_adapters.harness.simulation import Simulation
 from ice_component.arrays import Array, Floats

@@ -6,7 +6,8 @@ from datetime import timedelta
 from pathlib import Path
 from typing import Any
 
-from coupler_adapters.harness.case import Case, load_case
+from coupler_adapters.harness.case import Case
+from coupler_adapters.harness.case_reader import load_case
 from coupler_adapters.harness.connection import Connection
 from coupler_adapters.harness.sequence import Advance, Schedule, Transfer
 from coupler_adapters.harness.solo import SoloSimulation

@@ -1,6 +1,7 @@
 """Case files, the run sequence, connectors, the driver and the command line. The public interface is `__all__`."""
 
-from coupler_adapters.harness.case import Case, load_case
+from coupler_adapters.harness.case import Case
+from coupler_adapters.harness.case_reader import load_case
 from coupler_adapters.harness.runner import run_case
 from coupler_adapters.harness.simulation import Simulation
 from coupler_adapters.harness.stopping import Stopped

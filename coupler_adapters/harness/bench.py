@@ -128,6 +128,16 @@ def run_benchmark(size: int = 128, steps: int = 24, comm: Any = None, threads: i
     }
 
 
+def figure_lines(figures: dict[str, Any], indent: str = "") -> list[str]:
+    lines = []
+    for name, value in figures.items():
+        if isinstance(value, dict):
+            lines += [indent + name, *figure_lines(value, indent + "  ")]
+        else:
+            lines.append(f"{indent + name:32} {format(value, '.3g' if isinstance(value, float) else '')}")
+    return lines
+
+
 def _timed(function: Callable[..., None], seconds: list[float]) -> Callable[..., None]:
     def timed(*arguments: Any) -> None:
         start = time.perf_counter()

@@ -4,7 +4,6 @@ import gc
 import io
 import json
 import sys
-import textwrap
 import traceback
 import warnings
 from enum import StrEnum
@@ -13,8 +12,9 @@ from typing import Annotated, Any
 
 import typer
 
-from coupler_adapters.harness.case import Case, load_case
+from coupler_adapters.harness.case import Case
 from coupler_adapters.harness.case_file import builtin_cases, find_case, parse_assignments
+from coupler_adapters.harness.case_reader import load_case
 from coupler_adapters.harness.cautions import cautions
 from coupler_adapters.harness.compare import compare
 from coupler_adapters.harness.history import VERSION
@@ -23,6 +23,7 @@ from coupler_adapters.harness.paths import locate
 from coupler_adapters.harness.runner import plan_steps, read_all_forcing, run_case
 from coupler_adapters.harness.simulation import Simulation
 from coupler_adapters.harness.stopping import Stopped
+from coupler_adapters.harness.summary import outline
 from coupler_adapters.harness.toml_text import read_toml
 from ice_component.errors import InputError, SeaIceError
 from ice_component.grid.grid import Grid
@@ -181,7 +182,7 @@ def check(
     steps, summary = plan_steps(simulation), simulation.summary()
     read_all_forcing(simulation, steps)
     if context.obj.rank == 0:
-        print(_outline(summary))
+        print(outline(summary))
         for caution in cautions(simulation, steps):
             print(f"Warning: {caution}", file=sys.stderr)
         print(f"{case} is ready to run: {steps} steps of {simulation.clock.step:g} s from {simulation.clock.time}.")
@@ -255,41 +256,14 @@ def bench(
     threads: Annotated[int, typer.Option(help="Threads on each rank.")] = 1,
 ) -> None:
     """Time the ice on the benchmark case, also under mpiexec."""
-    from coupler_adapters.harness.bench import run_benchmark
+    from coupler_adapters.harness.bench import figure_lines, run_benchmark
 
     job = context.obj
     job.join()
     figures = run_benchmark(size, steps, job.comm, threads)
     if job.rank == 0:
-        print(json.dumps(figures, indent=1) if as_json else "\n".join(_figure_lines(figures)))
+        print(json.dumps(figures, indent=1) if as_json else "\n".join(figure_lines(figures)))
 
 
 def _mask_keywords(mask: str | None) -> dict[str, Any]:
     return {} if mask is None else {"all_sea": True} if mask == "none" else {"mask": locate(mask)}
-
-
-def _figure_lines(figures: dict[str, Any], indent: str = "") -> list[str]:
-    lines = []
-    for name, value in figures.items():
-        if isinstance(value, dict):
-            lines += [indent + name, *_figure_lines(value, indent + "  ")]
-        else:
-            lines.append(f"{indent + name:32} {format(value, '.3g' if isinstance(value, float) else '')}")
-    return lines
-
-
-def _outline(summary: dict[str, Any]) -> str:
-    entries = {}
-    for role, component in summary["components"].items():
-        offered = [f"Output variables: {' '.join(component['variables'])}"] if component["variables"] else []
-        entries[f"{role}: model {component['model']} on {component['grid']}"] = component["notes"] + offered
-    for connector in summary["connectors"]:
-        entries[f"{connector['name']}: {' '.join(connector['fields']) or 'nothing to carry'}"] = connector["notes"]
-    for name, variables in summary["history"].items():
-        entries[f"history {name}: {' '.join(variables)}"] = []
-    lines = []
-    for heading, details in entries.items():
-        lines += textwrap.wrap(heading, 110, subsequent_indent="    ")
-        for detail in details:
-            lines += textwrap.wrap(detail, 110, initial_indent="  - ", subsequent_indent="    ")
-    return "\n".join(lines)

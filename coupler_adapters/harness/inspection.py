@@ -10,8 +10,8 @@ from typing import Any, NamedTuple
 import numpy as np
 import tomli_w
 
-from coupler_adapters.harness.case import load_case
 from coupler_adapters.harness.case_file import builtin_cases
+from coupler_adapters.harness.case_reader import load_case
 from coupler_adapters.harness.paths import locate
 from coupler_adapters.harness.run_folder import RunFolder
 from coupler_adapters.regrid.weight_file import cell_counts, file_method

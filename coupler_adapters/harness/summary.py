@@ -1,5 +1,6 @@
 """What summary.json says of a run."""
 
+import textwrap
 from collections.abc import Mapping
 from typing import Any
 
@@ -60,6 +61,24 @@ def summarise(case: Case, system: System, seconds: Mapping[str, float]) -> dict[
         "observations": None if observations is None else spell(observations),
         "timings": {"parts": {part: max(own.get(part, 0.0) for own in by_rank) for part in parts}},
     }
+
+
+def outline(summary: dict[str, Any]) -> str:
+    """The models, connectors and streams in words, for `seaice check`."""
+    entries = {}
+    for role, component in summary["components"].items():
+        offered = [f"Output variables: {' '.join(component['variables'])}"] if component["variables"] else []
+        entries[f"{role}: model {component['model']} on {component['grid']}"] = component["notes"] + offered
+    for connector in summary["connectors"]:
+        entries[f"{connector['name']}: {' '.join(connector['fields']) or 'nothing to carry'}"] = connector["notes"]
+    for name, variables in summary["history"].items():
+        entries[f"history {name}: {' '.join(variables)}"] = []
+    lines = []
+    for heading, details in entries.items():
+        lines += textwrap.wrap(heading, 110, subsequent_indent="    ")
+        for detail in details:
+            lines += textwrap.wrap(detail, 110, initial_indent="  - ", subsequent_indent="    ")
+    return "\n".join(lines)
 
 
 def _table(accounts: Accounts) -> dict[str, dict[str, Any]]:
