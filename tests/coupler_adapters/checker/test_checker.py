@@ -119,7 +119,7 @@ def in_init(line):
 MISTAKES = [
     ("phases", "Ocean lacks finalize", "def finalize", "def finalise"),
     ("phases", "from a grid raised TypeError.*depth", "depth=20.0", "depth"),
-    ("phases", "run raised ZeroDivisionError at my_ocean.py, line 24", "clock.step / self.mass", "clock.step / 0"),
+    ("phases", "run raised ZeroDivisionError at my_ocean.py, line 25", "clock.step / self.mass", "clock.step / 0"),
     ("phases", "finalize raised SystemExit", "        pass", "        raise SystemExit(1)"),
     ("phases", "run changes the clock", *in_run("clock.advance()")),
     ("phases", "second run.* gives other So_t", *in_run("SHARED[0] += 1e-9; self.celsius += SHARED")),
@@ -183,6 +183,11 @@ def test_the_callers_imports_and_clock_are_used_and_left_alone():
 def test_a_mistake_in_the_call_is_no_finding(arguments, message):
     with pytest.raises(SeaIceError, match=message):
         check_component(**{"make": edited()} | arguments)
+
+
+def test_the_pages_ocean_freezes_only_the_polar_seas():
+    grid = Grid.lonlat(4, 18)
+    assert (edited()(grid).celsius[abs(grid.lat) < 50] > 5).all()
 
 
 def test_the_page_is_true(tmp_path, monkeypatch, capsys):
