@@ -26,7 +26,7 @@ from coupler_adapters.harness.tables import (
     StreamTable,
 )
 from coupler_adapters.harness.toml_text import read_toml
-from coupler_adapters.standins.air_sources import own_grid
+from coupler_adapters.standins.air.sources import own_grid
 from ice_component.errors import InputError, suggestion
 from ice_component.io.history_windows import is_frequency
 from ice_component.io.namelist import translate

@@ -15,8 +15,8 @@ from coupler_adapters.harness.case_reader import load_case
 from coupler_adapters.harness.paths import locate
 from coupler_adapters.harness.run_folder import RunFolder
 from coupler_adapters.regrid.weight_file import cell_counts, file_method
-from coupler_adapters.standins.forcing_description import describe, summarise
-from coupler_adapters.standins.forcing_set import matching
+from coupler_adapters.standins.forcing.description import describe, summarise
+from coupler_adapters.standins.forcing.file_set import matching
 from ice_component.errors import InputError
 from ice_component.grid.ranks import Ranks
 from ice_component.io.grids import FoundGrid, MaskChoice, read_data_grid, read_grid

@@ -11,7 +11,7 @@ import numpy as np
 from coupler_adapters.regrid import weights
 from coupler_adapters.regrid.matrix import Method
 from coupler_adapters.standins.forcing import ForcingFile
-from coupler_adapters.standins.forcing_names import recognise
+from coupler_adapters.standins.forcing.names import recognise
 from ice_component.arrays import Floats, Mask
 from ice_component.errors import InputError
 from ice_component.grid.grid import Grid

@@ -7,7 +7,7 @@ from itertools import islice
 from os import PathLike
 from pathlib import Path
 
-from coupler_adapters.standins.forcing_set import matching
+from coupler_adapters.standins.forcing.file_set import matching
 from ice_component.errors import InputError, suggestion
 
 BUILTIN = "builtin:"

@@ -1,7 +1,7 @@
 """Atmospheres, oceans and boundary data with the same three phases as the ice. The public interface is `__all__`."""
 
 from coupler_adapters.standins.barotropic import BarotropicOcean, BarotropicOceanSettings
-from coupler_adapters.standins.boundary_settings import DataBoundarySettings
+from coupler_adapters.standins.boundary.settings import DataBoundarySettings
 from coupler_adapters.standins.column_ocean import ColumnOcean, ColumnOceanSettings
 from coupler_adapters.standins.data_atmosphere import DataAtmosphere, DataAtmosphereSettings
 from coupler_adapters.standins.data_boundary import DataBoundary

@@ -5,9 +5,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from coupler_adapters.standins.forcing_header import Header, corrected
-from coupler_adapters.standins.forcing_names import recognise
-from coupler_adapters.standins.forcing_units import respelt
+from coupler_adapters.standins.forcing.header import Header, corrected
+from coupler_adapters.standins.forcing.names import recognise
+from coupler_adapters.standins.forcing.units import respelt
 from ice_component.arrays import Floats, Integers
 from ice_component.constants import EARTH_RADIUS
 from ice_component.errors import InputError

@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from coupler_adapters.standins.air_settings import AirSettings
-from coupler_adapters.standins.air_state import AirState
+from coupler_adapters.standins.air.settings import AirSettings
+from coupler_adapters.standins.air.state import AirState
 from ice_component.arrays import Floats
 from ice_component.coupling.clock import Clock
 from ice_component.coupling.phases import Component

@@ -5,10 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from coupler_adapters.standins.boundary_ice import VELOCITIES, amounts, find_sources
-from coupler_adapters.standins.boundary_reader import BoundaryReader
-from coupler_adapters.standins.boundary_settings import QUANTITIES, DataBoundarySettings
-from coupler_adapters.standins.forcing_time import Series, Timeline
+from coupler_adapters.standins.boundary.ice import VELOCITIES, amounts, find_sources
+from coupler_adapters.standins.boundary.reader import BoundaryReader
+from coupler_adapters.standins.boundary.settings import QUANTITIES, DataBoundarySettings
+from coupler_adapters.standins.forcing.timeline import Series, Timeline
 from ice_component.arrays import Floats
 from ice_component.coupling.clock import Clock
 from ice_component.coupling.phases import Component

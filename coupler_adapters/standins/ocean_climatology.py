@@ -7,9 +7,9 @@ from pathlib import Path
 import numpy as np
 
 from coupler_adapters.regrid import Weights, weights
-from coupler_adapters.standins.forcing_set import ForcingSet
-from coupler_adapters.standins.forcing_settings import FileSettings
-from coupler_adapters.standins.forcing_time import Series, Timeline
+from coupler_adapters.standins.forcing.file_set import ForcingSet
+from coupler_adapters.standins.forcing.settings import FileSettings
+from coupler_adapters.standins.forcing.timeline import Series, Timeline
 from coupler_adapters.standins.ocean_fields import OceanField, find_fields
 from coupler_adapters.standins.ocean_surface import freezing_point
 from ice_component.arrays import Floats, Mask

@@ -5,10 +5,10 @@ from functools import cached_property
 import numpy as np
 
 from coupler_adapters.standins.forcing import ForcingFile
-from coupler_adapters.standins.forcing_feed import Measure, advice_on_units
-from coupler_adapters.standins.forcing_set import ForcingSet
-from coupler_adapters.standins.forcing_source import Source
-from coupler_adapters.standins.forcing_units import SALINITY
+from coupler_adapters.standins.forcing.feed import Measure, advice_on_units
+from coupler_adapters.standins.forcing.file_set import ForcingSet
+from coupler_adapters.standins.forcing.source import Source
+from coupler_adapters.standins.forcing.units import SALINITY
 from ice_component.arrays import Floats, Mask
 from ice_component.errors import InputError
 

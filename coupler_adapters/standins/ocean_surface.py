@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from coupler_adapters.standins.forcing_settings import Files, FileSettings
+from coupler_adapters.standins.forcing.settings import Files, FileSettings
 from ice_component.arrays import Floats
 from ice_component.constants import DAY, GRAM, WATER_DENSITY, WATER_HEAT_CAPACITY, ZERO_CELSIUS
 from ice_component.coupling.state import State

@@ -5,7 +5,7 @@ from typing import Literal, Self
 
 from pydantic import model_validator
 
-from coupler_adapters.standins.forcing_settings import Files, FileSettings
+from coupler_adapters.standins.forcing.settings import Files, FileSettings
 from coupler_adapters.standins.sides import Side
 from ice_component.settings import Settings, setting
 

@@ -4,7 +4,7 @@ from support.forcing import MID_MONTHS, write_forcing
 
 from coupler_adapters.harness.paths import DATA_FOLDER
 from coupler_adapters.standins.forcing import ForcingFile
-from coupler_adapters.standins.forcing_time import Series
+from coupler_adapters.standins.forcing.timeline import Series
 from ice_component import Clock
 from ice_component.errors import InputError
 from ice_component.grid.decomposition import Block

@@ -23,7 +23,7 @@ from support.weather import (
 )  # fmt: skip
 
 from coupler_adapters.standins import DataAtmosphere, DataAtmosphereSettings
-from coupler_adapters.standins.forcing_description import describe, summarise
+from coupler_adapters.standins.forcing.description import describe, summarise
 from ice_component import Clock, Grid, State
 from ice_component.errors import InputError
 

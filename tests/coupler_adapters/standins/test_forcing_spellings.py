@@ -8,10 +8,10 @@ import pytest
 from support.weather import write
 
 from coupler_adapters.standins.forcing import ForcingFile
-from coupler_adapters.standins.forcing_dates import parse_dates
-from coupler_adapters.standins.forcing_header import Header
-from coupler_adapters.standins.forcing_names import NAMES, recognise
-from coupler_adapters.standins.forcing_units import conversion
+from coupler_adapters.standins.forcing.dates import parse_dates
+from coupler_adapters.standins.forcing.header import Header
+from coupler_adapters.standins.forcing.names import NAMES, recognise
+from coupler_adapters.standins.forcing.units import conversion
 from ice_component.errors import InputError
 
 WATER = "kg m-2 s-1"
@@ -192,7 +192,7 @@ def test_names(name, long_name, quantity):
 
 def test_the_manuals_names_are_recognised():
     page = (Path(__file__).parents[3] / "docs/forcing.md").read_text(encoding="utf-8")
-    rows = page[page.index("| `air_temperature`") : page.index("[`forcing_names.py`]")].strip().splitlines()
+    rows = page[page.index("| `air_temperature`") : page.index("[`forcing/names.py`]")].strip().splitlines()
     assert len(rows) > 10
     for setting, *names in (re.findall(r"`(\w+)`", row) for row in rows):
         for name in names:

@@ -9,7 +9,7 @@ from support.weather import air
 from coupler_adapters.harness.observed_ice import ObservedIce
 from coupler_adapters.standins import SlabOceanSettings
 from coupler_adapters.standins.bathymetry import read_sea_floor
-from coupler_adapters.standins.forcing_description import summarise
+from coupler_adapters.standins.forcing.description import summarise
 from coupler_adapters.standins.ocean_climatology import Climatology
 from ice_component import Clock, Domain, Grid
 from ice_component.errors import InputError

@@ -6,7 +6,7 @@ from typing import Any
 import netCDF4
 import numpy as np
 
-from coupler_adapters.standins.forcing_header import Header
+from coupler_adapters.standins.forcing.header import Header
 from ice_component.arrays import Array, Floats, Mask
 from ice_component.errors import InputError
 

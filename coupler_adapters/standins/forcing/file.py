@@ -14,12 +14,12 @@ from typing import Any, Self
 import netCDF4
 import numpy as np
 
-from coupler_adapters.standins.forcing_axis import find_time
-from coupler_adapters.standins.forcing_calendar import read_stamps
-from coupler_adapters.standins.forcing_header import Attributes, Header, corrected
-from coupler_adapters.standins.forcing_packing import Packing
-from coupler_adapters.standins.forcing_stamps import Stamps
-from coupler_adapters.standins.forcing_time import Timeline
+from coupler_adapters.standins.forcing.axis import find_time
+from coupler_adapters.standins.forcing.calendars import read_stamps
+from coupler_adapters.standins.forcing.header import Attributes, Header, corrected
+from coupler_adapters.standins.forcing.packing import Packing
+from coupler_adapters.standins.forcing.stamps import Stamps
+from coupler_adapters.standins.forcing.timeline import Timeline
 from ice_component.arrays import Array, Floats
 from ice_component.errors import InputError, suggestion
 from ice_component.grid.decomposition import Block

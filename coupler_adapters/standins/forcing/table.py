@@ -7,14 +7,14 @@ from pathlib import Path
 
 import numpy as np
 
-from coupler_adapters.standins.forcing_calendar import calendar_of, read_stamps
-from coupler_adapters.standins.forcing_dates import parse_dates, seconds_east
-from coupler_adapters.standins.forcing_header import Attributes, Header, corrected, plain
-from coupler_adapters.standins.forcing_numbers import is_ambiguous, number, shown_marks, without_ornament
-from coupler_adapters.standins.forcing_rows import read_rows, split_heading, time_part
-from coupler_adapters.standins.forcing_stamps import Stamps
-from coupler_adapters.standins.forcing_time import Dates
-from coupler_adapters.standins.forcing_units import respelt
+from coupler_adapters.standins.forcing.calendars import calendar_of, read_stamps
+from coupler_adapters.standins.forcing.dates import parse_dates, seconds_east
+from coupler_adapters.standins.forcing.header import Attributes, Header, corrected, plain
+from coupler_adapters.standins.forcing.numerals import is_ambiguous, number, shown_marks, without_ornament
+from coupler_adapters.standins.forcing.rows import read_rows, split_heading, time_part
+from coupler_adapters.standins.forcing.stamps import Stamps
+from coupler_adapters.standins.forcing.timeline import Dates
+from coupler_adapters.standins.forcing.units import respelt
 from ice_component.arrays import Floats
 from ice_component.constants import DAY
 from ice_component.errors import InputError

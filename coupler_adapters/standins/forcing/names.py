@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from functools import cache
 from typing import NamedTuple
 
-from coupler_adapters.standins.forcing_header import Header, plain
+from coupler_adapters.standins.forcing.header import Header, plain
 from ice_component.errors import InputError
 
 

@@ -7,8 +7,8 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import NamedTuple
 
-from coupler_adapters.standins.forcing_dates import looks_like_date
-from coupler_adapters.standins.forcing_header import plain
+from coupler_adapters.standins.forcing.dates import looks_like_date
+from coupler_adapters.standins.forcing.header import plain
 from ice_component.errors import InputError
 from ice_component.io.text import read_text
 

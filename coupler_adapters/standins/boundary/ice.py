@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from coupler_adapters.standins.boundary_settings import QUANTITIES, DataBoundarySettings
+from coupler_adapters.standins.boundary.settings import QUANTITIES, DataBoundarySettings
 from coupler_adapters.standins.forcing import ForcingFile
 from ice_component.arrays import Floats
 from ice_component.errors import InputError

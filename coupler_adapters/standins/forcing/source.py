@@ -6,11 +6,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from coupler_adapters.standins.forcing import ForcingFile
-from coupler_adapters.standins.forcing_header import Header
-from coupler_adapters.standins.forcing_stamps import Stamps, joined
-from coupler_adapters.standins.forcing_table import ForcingTable
-from coupler_adapters.standins.forcing_time import Timeline
+from coupler_adapters.standins.forcing.file import ForcingFile
+from coupler_adapters.standins.forcing.header import Header
+from coupler_adapters.standins.forcing.stamps import Stamps, joined
+from coupler_adapters.standins.forcing.table import ForcingTable
+from coupler_adapters.standins.forcing.timeline import Timeline
 from ice_component.arrays import Floats, Integers
 
 _HOLE = 3.5  # times the usual spacing; a record or two that a file leaves out are interpolated across

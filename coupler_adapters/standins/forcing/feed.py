@@ -6,13 +6,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from coupler_adapters.standins.forcing import ForcingFile
-from coupler_adapters.standins.forcing_header import Header
-from coupler_adapters.standins.forcing_site import bridged, gap_lengths
-from coupler_adapters.standins.forcing_slab import Slab
-from coupler_adapters.standins.forcing_source import Piece, Source
-from coupler_adapters.standins.forcing_table import ForcingTable
-from coupler_adapters.standins.forcing_units import ACCUMULATED, conversion, is_accumulated
+from coupler_adapters.standins.forcing.file import ForcingFile
+from coupler_adapters.standins.forcing.header import Header
+from coupler_adapters.standins.forcing.one_site import bridged, gap_lengths
+from coupler_adapters.standins.forcing.slab import Slab
+from coupler_adapters.standins.forcing.source import Piece, Source
+from coupler_adapters.standins.forcing.table import ForcingTable
+from coupler_adapters.standins.forcing.units import ACCUMULATED, conversion, is_accumulated
 from ice_component.arrays import Floats, Mask
 from ice_component.coupling.fields import spell_limits
 from ice_component.errors import InputError

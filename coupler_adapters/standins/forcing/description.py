@@ -8,14 +8,14 @@ from typing import Any
 
 import numpy as np
 
-from coupler_adapters.standins.air_settings import MEASURES
-from coupler_adapters.standins.forcing import ForcingFile
-from coupler_adapters.standins.forcing_header import Header
-from coupler_adapters.standins.forcing_names import NAMES, recognise
-from coupler_adapters.standins.forcing_set import ForcingSet
-from coupler_adapters.standins.forcing_stamps import MONTH, Stamps
-from coupler_adapters.standins.forcing_table import ForcingTable
-from coupler_adapters.standins.forcing_units import SALINITY, conversion, converts, in_si, is_accumulated
+from coupler_adapters.standins.air.settings import MEASURES
+from coupler_adapters.standins.forcing.file import ForcingFile
+from coupler_adapters.standins.forcing.file_set import ForcingSet
+from coupler_adapters.standins.forcing.header import Header
+from coupler_adapters.standins.forcing.names import NAMES, recognise
+from coupler_adapters.standins.forcing.stamps import MONTH, Stamps
+from coupler_adapters.standins.forcing.table import ForcingTable
+from coupler_adapters.standins.forcing.units import SALINITY, conversion, converts, in_si, is_accumulated
 from ice_component.arrays import Floats
 from ice_component.constants import DAY
 from ice_component.errors import InputError

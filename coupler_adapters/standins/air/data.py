@@ -6,17 +6,17 @@ from pathlib import Path
 
 import numpy as np
 
-from coupler_adapters.standins import air_formulae
-from coupler_adapters.standins.air_accumulation import accumulation_period, lag
-from coupler_adapters.standins.air_checks import require_meaning, require_plausible
-from coupler_adapters.standins.air_settings import MEASURES, AirSettings
-from coupler_adapters.standins.air_sources import WINDS, find_sources
+from coupler_adapters.standins.air import formulae
+from coupler_adapters.standins.air.accumulation import accumulation_period, lag
+from coupler_adapters.standins.air.checks import require_meaning, require_plausible
+from coupler_adapters.standins.air.settings import MEASURES, AirSettings
+from coupler_adapters.standins.air.sources import WINDS, find_sources
 from coupler_adapters.standins.forcing import ForcingFile
-from coupler_adapters.standins.forcing_feed import Feed
-from coupler_adapters.standins.forcing_set import ForcingSet
-from coupler_adapters.standins.forcing_site import describe_site
-from coupler_adapters.standins.forcing_slab import Slab
-from coupler_adapters.standins.forcing_time import Series, Timeline
+from coupler_adapters.standins.forcing.feed import Feed
+from coupler_adapters.standins.forcing.file_set import ForcingSet
+from coupler_adapters.standins.forcing.one_site import describe_site
+from coupler_adapters.standins.forcing.slab import Slab
+from coupler_adapters.standins.forcing.timeline import Series, Timeline
 from ice_component.arrays import Floats
 from ice_component.coupling.clock import Clock
 from ice_component.errors import InputError
@@ -123,7 +123,7 @@ class AirData:
         """Unlike the dew point it is nearly proportional to the humidity, so it is what is averaged."""
         feed = self._feeds["dew_point"]
         with np.errstate(all="ignore"):  # land may hold anything
-            return feed.spread(air_formulae.saturation_pressure(feed.checked(record)))
+            return feed.spread(formulae.saturation_pressure(feed.checked(record)))
 
     def _component(self, part: Callable[[Floats], Floats], record: int) -> Floats:
         speed, direction = self._feeds["wind_speed"], self._feeds["wind_direction"]

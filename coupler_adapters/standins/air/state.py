@@ -7,13 +7,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from coupler_adapters.standins import air_formulae, sunlight
-from coupler_adapters.standins.air_data import AirData
-from coupler_adapters.standins.air_settings import MEASURES, QUANTITIES, REQUIRED, AirSettings
-from coupler_adapters.standins.air_sources import open_files
-from coupler_adapters.standins.forcing_names import NAMES
-from coupler_adapters.standins.forcing_set import ForcingSet
-from coupler_adapters.standins.forcing_time import Shares, Timeline
+from coupler_adapters.standins import sunlight
+from coupler_adapters.standins.air import formulae
+from coupler_adapters.standins.air.data import AirData
+from coupler_adapters.standins.air.settings import MEASURES, QUANTITIES, REQUIRED, AirSettings
+from coupler_adapters.standins.air.sources import open_files
+from coupler_adapters.standins.forcing.file_set import ForcingSet
+from coupler_adapters.standins.forcing.names import NAMES
+from coupler_adapters.standins.forcing.timeline import Shares, Timeline
 from coupler_adapters.standins.formula import Formulae, is_formula, middle, spelt
 from coupler_adapters.standins.storms import Storms
 from ice_component.arrays import Floats
@@ -60,7 +61,7 @@ class AirState:
 
     def over(self, clock: Clock) -> dict[str, Floats]:
         """The fields for the clock's interval, not to be written to. On land they may be NaN."""
-        values: dict = {"clock": clock, "pressure": air_formulae.STANDARD_PRESSURE, **self._constants}
+        values: dict = {"clock": clock, "pressure": formulae.STANDARD_PRESSURE, **self._constants}
         shares: dict[Timeline, Shares] = {}
         with self._reading():
             for name, series in self._series.items():
@@ -146,13 +147,13 @@ class AirState:
         needs, share = ("air_temperature", "pressure"), self._settings.relative_humidity
         if "vapour_pressure" in given:
             text = "computed from the dew point, by Buck's formula over water"
-            rule = Rule(air_formulae.humidity_of_vapour, ("vapour_pressure", "pressure"), text)
+            rule = Rule(formulae.humidity_of_vapour, ("vapour_pressure", "pressure"), text)
         elif "relative_humidity" in given or isinstance(share, str):
             text = "computed from the relative humidity, by Buck's formula over water"
             rule = Rule(_of_relative_humidity, (*needs, "relative_humidity"), text)
         else:
             text = f"parameterised as {100 * share:g} % of saturation over water"
-            rule = Rule(partial(air_formulae.specific_humidity, relative_humidity=share), needs, text)
+            rule = Rule(partial(formulae.specific_humidity, relative_humidity=share), needs, text)
         return {"specific_humidity": rule}
 
     def _radiation_rules(self) -> dict[str, Rule]:
@@ -160,9 +161,9 @@ class AirState:
         places = unit_vectors(self._domain.local(grid.lon), self._domain.local(grid.lat))
         zenith = np.ascontiguousarray(np.moveaxis(places, -1, 0))
         return {
-            "vapour_pressure": Rule(air_formulae.vapour_pressure, ("specific_humidity", "pressure")),
+            "vapour_pressure": Rule(formulae.vapour_pressure, ("specific_humidity", "pressure")),
             "cloud_fraction": Rule(
-                air_formulae.cloud_fraction,
+                formulae.cloud_fraction,
                 ("air_temperature",),
                 "parameterised from the air temperature: 0.6 at 248 K, rising to 0.8 at 273 K",
             ),
@@ -172,7 +173,7 @@ class AirState:
                 "parameterised by Zillman's formula, from the sun's height, humidity and cloud",
             ),
             "longwave": Rule(
-                air_formulae.longwave,
+                formulae.longwave,
                 ("air_temperature", "vapour_pressure", "cloud_fraction"),
                 "parameterised by the formulae of Berliand and König-Langlo, from temperature, humidity and cloud",
             ),
@@ -188,12 +189,12 @@ class AirState:
         )
         rules = {
             "precipitation": Rule(
-                partial(air_formulae.precipitation, at_freezing=at_freezing),
+                partial(formulae.precipitation, at_freezing=at_freezing),
                 ("air_temperature",),
                 f"parameterised as {north:g} mm a day in the north and {south:g} in the south at 0 °C, "
                 "3 % less for each kelvin colder" + ("; only its snow is used" if "rainfall" in given else ""),
             ),
-            "snow_share": Rule(partial(air_formulae.snow_share, all_snow=cold, all_rain=warm), ("air_temperature",)),
+            "snow_share": Rule(partial(formulae.snow_share, all_snow=cold, all_rain=warm), ("air_temperature",)),
             "snowfall": Rule(np.multiply, ("precipitation", "snow_share"), split),
             "rainfall": Rule(lambda total, share: total * (1 - share), ("precipitation", "snow_share"), split),
         }
@@ -207,7 +208,7 @@ class AirState:
         if gustiness is None:
             gustiness = _MONTHLY_GUSTINESS if self._is_monthly("eastward_wind") else 0.0
         text = f"parameterised as the mean wind plus {gustiness:g} m/s of gusts, in quadrature"
-        rule = Rule(partial(air_formulae.wind_speed, gustiness=gustiness), ("eastward_wind", "northward_wind"), text)
+        rule = Rule(partial(formulae.wind_speed, gustiness=gustiness), ("eastward_wind", "northward_wind"), text)
         return {"wind_speed": rule} if gustiness else {}
 
     def _is_monthly(self, name: str) -> bool:
@@ -215,7 +216,7 @@ class AirState:
 
 
 def _of_relative_humidity(temperature: Floats, pressure: Floats | float, share: Floats) -> Floats:
-    return air_formulae.humidity_of_vapour(share * air_formulae.saturation_pressure(temperature), pressure)
+    return formulae.humidity_of_vapour(share * formulae.saturation_pressure(temperature), pressure)
 
 
 def _remainder(total: Floats, part: Floats) -> Floats:

@@ -4,9 +4,9 @@ from typing import Literal, NamedTuple, Self
 
 from pydantic import model_validator
 
-from coupler_adapters.standins.forcing_feed import Measure
-from coupler_adapters.standins.forcing_names import NAMES
-from coupler_adapters.standins.forcing_settings import FileSettings
+from coupler_adapters.standins.forcing.feed import Measure
+from coupler_adapters.standins.forcing.names import NAMES
+from coupler_adapters.standins.forcing.settings import FileSettings
 from coupler_adapters.standins.formula import is_formula, require_readable
 from ice_component.coupling.fields import FIELDS, spell_limits
 from ice_component.settings import setting

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from coupler_adapters.standins.forcing_units import conversion, respelt
+from coupler_adapters.standins.forcing.units import conversion, respelt
 from ice_component.errors import InputError
 
 Attributes = Mapping[str, Mapping[str, Any]]  # by variable

@@ -5,15 +5,15 @@ from pathlib import Path
 
 import numpy as np
 
-from coupler_adapters.standins.air_checks import net_only
-from coupler_adapters.standins.air_settings import MEASURES, PARAMETERISED, QUANTITIES, REQUIRED, AirSettings
+from coupler_adapters.standins.air.checks import net_only
+from coupler_adapters.standins.air.settings import MEASURES, PARAMETERISED, QUANTITIES, REQUIRED, AirSettings
 from coupler_adapters.standins.forcing import ForcingFile
-from coupler_adapters.standins.forcing_header import plain
-from coupler_adapters.standins.forcing_names import NAMES
-from coupler_adapters.standins.forcing_set import ForcingSet
-from coupler_adapters.standins.forcing_source import Source
-from coupler_adapters.standins.forcing_table import ForcingTable
-from coupler_adapters.standins.forcing_units import converts, is_accumulated
+from coupler_adapters.standins.forcing.file_set import ForcingSet
+from coupler_adapters.standins.forcing.header import plain
+from coupler_adapters.standins.forcing.names import NAMES
+from coupler_adapters.standins.forcing.source import Source
+from coupler_adapters.standins.forcing.table import ForcingTable
+from coupler_adapters.standins.forcing.units import converts, is_accumulated
 from coupler_adapters.standins.formula import is_formula
 from ice_component.errors import InputError
 

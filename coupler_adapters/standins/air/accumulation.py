@@ -4,10 +4,10 @@ import re
 
 import numpy as np
 
-from coupler_adapters.standins.forcing_feed import Feed
-from coupler_adapters.standins.forcing_header import Header, plain
-from coupler_adapters.standins.forcing_source import Source
-from coupler_adapters.standins.forcing_stamps import MONTH
+from coupler_adapters.standins.forcing.feed import Feed
+from coupler_adapters.standins.forcing.header import Header, plain
+from coupler_adapters.standins.forcing.source import Source
+from coupler_adapters.standins.forcing.stamps import MONTH
 from ice_component.constants import DAY, STEFAN_BOLTZMANN
 from ice_component.errors import InputError
 

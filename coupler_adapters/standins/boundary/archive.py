@@ -10,7 +10,7 @@ import cftime
 import numpy as np
 
 from coupler_adapters.standins.forcing import ForcingFile
-from coupler_adapters.standins.forcing_time import Timeline
+from coupler_adapters.standins.forcing.timeline import Timeline
 from ice_component.errors import InputError, suggestion
 from ice_component.grid.grid import Grid
 

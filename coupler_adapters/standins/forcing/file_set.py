@@ -7,12 +7,12 @@ from pathlib import Path
 
 import numpy as np
 
-from coupler_adapters.standins.forcing import ForcingFile, KnownGrids
-from coupler_adapters.standins.forcing_header import Attributes, plain
-from coupler_adapters.standins.forcing_names import NAMES, recognise
-from coupler_adapters.standins.forcing_settings import Files
-from coupler_adapters.standins.forcing_source import Piece, Source
-from coupler_adapters.standins.forcing_table import ForcingTable
+from coupler_adapters.standins.forcing.file import ForcingFile, KnownGrids
+from coupler_adapters.standins.forcing.header import Attributes, plain
+from coupler_adapters.standins.forcing.names import NAMES, recognise
+from coupler_adapters.standins.forcing.settings import Files
+from coupler_adapters.standins.forcing.source import Piece, Source
+from coupler_adapters.standins.forcing.table import ForcingTable
 from ice_component.constants import DAY
 from ice_component.errors import InputError, suggestion
 from ice_component.io.netcdf import is_netcdf

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Mapping
 
-from coupler_adapters.standins.forcing_header import Attributes, Header, corrected
+from coupler_adapters.standins.forcing.header import Attributes, Header, corrected
 
 _TIME = re.compile(r"t|.*time.*|months?(_.*)?|mth|day_?of_?year|doy|dates?")
 

@@ -8,8 +8,8 @@ from functools import partial
 import cftime
 import numpy as np
 
-from coupler_adapters.standins.forcing_calendar import MONTHS
-from coupler_adapters.standins.forcing_time import Dates
+from coupler_adapters.standins.forcing.calendars import MONTHS
+from coupler_adapters.standins.forcing.timeline import Dates
 from ice_component.constants import DAY
 from ice_component.errors import InputError
 

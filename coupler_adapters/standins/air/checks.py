@@ -5,12 +5,12 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from coupler_adapters.standins import air_formulae
+from coupler_adapters.standins.air import formulae
 from coupler_adapters.standins.forcing import ForcingFile
-from coupler_adapters.standins.forcing_feed import Feed
-from coupler_adapters.standins.forcing_header import Header
-from coupler_adapters.standins.forcing_names import NAMES, NOT_DOWNWARD
-from coupler_adapters.standins.forcing_units import respelt
+from coupler_adapters.standins.forcing.feed import Feed
+from coupler_adapters.standins.forcing.header import Header
+from coupler_adapters.standins.forcing.names import NAMES, NOT_DOWNWARD
+from coupler_adapters.standins.forcing.units import respelt
 from ice_component.arrays import Floats
 from ice_component.constants import DAY, STEFAN_BOLTZMANN
 from ice_component.errors import InputError
@@ -66,7 +66,7 @@ def _compare_with_temperature(feeds: Mapping[str, Feed], kelvin: float) -> None:
         raise _refusal(feeds["longwave"].source.header, fault, _instead_of_net("longwave"))
     if "specific_humidity" in feeds:
         header, mean = feeds["specific_humidity"].source.header, _mean(feeds["specific_humidity"])
-        share = mean / air_formulae.specific_humidity(np.array(kelvin), air_formulae.STANDARD_PRESSURE, 1.0)
+        share = mean / formulae.specific_humidity(np.array(kelvin), formulae.STANDARD_PRESSURE, 1.0)
         if 0 < share < _SATURATION[0] or share > _SATURATION[1]:
             units = "kg kg-1" if share < 1 else "g kg-1"
             fault = f"averages {mean:.3g} kg kg-1, or {share:.2g} times what saturates air at {kelvin:.0f} K"

@@ -1,0 +1,1 @@
+"""The data that `DataBoundary` gives to the open sides of a region."""
