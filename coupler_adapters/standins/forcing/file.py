@@ -1,35 +1,30 @@
 """The one reader of forcing, initial states and observations in NetCDF, a record and a slab at a time."""
 
-import math
 import re
 import zlib
-from collections.abc import Hashable, Iterator
-from contextlib import contextmanager
+from collections.abc import Hashable
 from dataclasses import replace
 from functools import cached_property
 from os import PathLike
 from pathlib import Path
-from typing import Any, Self
+from typing import Self
 
-import netCDF4
 import numpy as np
 
-from coupler_adapters.standins.forcing.axis import find_time
 from coupler_adapters.standins.forcing.calendars import read_stamps
-from coupler_adapters.standins.forcing.header import Attributes, Header, corrected
+from coupler_adapters.standins.forcing.header import Attributes, Header
 from coupler_adapters.standins.forcing.packing import Packing
 from coupler_adapters.standins.forcing.stamps import Stamps
+from coupler_adapters.standins.forcing.store import Store
 from coupler_adapters.standins.forcing.timeline import Timeline
 from ice_component.arrays import Array, Floats
-from ice_component.errors import InputError, suggestion
+from ice_component.errors import InputError
 from ice_component.grid.decomposition import Block
 from ice_component.grid.grid import Grid
 from ice_component.io.grids import FoundGrid, read_data_grid
 from ice_component.io.grids.cf import find_positions
-from ice_component.io.netcdf import open_dataset
 
 KnownGrids = dict[Hashable, FoundGrid | InputError]  # by the coordinates that they were read from
-_LARGEST_CACHE = 2**28  # bytes of one variable's uncompressed chunks
 
 
 class ForcingFile:
@@ -48,21 +43,12 @@ class ForcingFile:
     ) -> None:
         self.path = Path(path)
         self._cycle, self._grids = cycle, {} if grids is None else grids
-        self._open: netCDF4.Dataset | None = None
-        self._cached: set[str] = set()
-        self._packings: dict[str, Packing] = {}
         self._places: dict[tuple[str, ...], FoundGrid | InputError] = {}
-        self._times: dict[tuple[str, ...], tuple[str | None, Header | None]] = {}
         self._backward: dict[str, bool] = {}
         self._stamps: dict[str, Stamps] = {}
         self._timelines: dict[Hashable, Timeline] = {}
-        self._corrections = attributes or {}
-        self.headers = {
-            name: Header(self.path, name, own, each.dimensions, each.shape, attributes is not None)
-            for name, each in self._dataset.variables.items()
-            if np.issubdtype(each.dtype, np.number)
-            for own in [corrected(name, vars(each), self._corrections)]
-        }
+        self._store = Store(self.path, attributes)
+        self.headers = self._store.headers
 
     def __enter__(self) -> Self:
         return self
@@ -71,16 +57,14 @@ class ForcingFile:
         self.close()
 
     def close(self) -> None:
-        if self._open is not None:
-            self._open.close()
-        self._open, self._cached = None, set()
+        self._store.close()
 
     @cached_property
     def fields(self) -> dict[str, Header]:
         """The variables that are no coordinates."""
         keys = ("bounds", "climatology", "edges", "coordinates")
         serving = {name for each in self.headers.values() for key in keys for name in each.text(key).split()}
-        serving |= {each.name for each in find_positions(self._dataset) or ()}
+        serving |= {each.name for each in find_positions(self._store.dataset) or ()}
         return {
             name: each
             for name, each in self.headers.items()
@@ -91,7 +75,7 @@ class ForcingFile:
     @cached_property
     def grid(self) -> Grid:
         """That of the first variable that has one."""
-        maps = (self._place(name) for name in self.fields if len(self._record_dimensions(name)) >= 2)
+        maps = (self._place(name) for name in self.fields if len(self._store.record_dimensions(name)) >= 2)
         found = next((each for each in maps if isinstance(each, FoundGrid)), None)
         return (found or read_data_grid(self.path)).grid
 
@@ -109,9 +93,9 @@ class ForcingFile:
     def is_site(self) -> bool:
         """Whether the file holds the series of one place, and no maps. NEMO's columns repeat it in 3 by 3 cells."""
         sizes = (
-            self._sizes(name)[each]
+            self._store.sizes(name)[each]
             for name in self.fields
-            for each in self._record_dimensions(name)
+            for each in self._store.record_dimensions(name)
             if each != "expver"
         )
         return all(size == 1 for size in sizes) or self.site is not None
@@ -119,11 +103,11 @@ class ForcingFile:
     @cached_property
     def site(self) -> tuple[float, float] | None:
         """That place's longitude and latitude, if the file states them and it does not drift."""
-        names = [each.name for each in find_positions(self._dataset) or ()]
+        names = [each.name for each in find_positions(self._store.dataset) or ()]
         names = names or [self.find(name[:3], name) for name in ("longitude", "latitude")]
         if None in names or self.find("angle"):  # a plane's cells have one position too
             return None
-        lon, lat = (np.unique(self._values(name, ...)) for name in names)
+        lon, lat = (np.unique(self._store.values(name, ...)) for name in names)
         return (lon.item(), lat.item()) if lon.size == lat.size == 1 else None
 
     def find(self, *names: str) -> str | None:
@@ -137,26 +121,23 @@ class ForcingFile:
         return found[0] if found else None
 
     def header(self, variable: str) -> Header:
-        if variable not in self.headers:
-            hint = suggestion(variable, self.headers) or f" It has {', '.join(self.headers)}."
-            raise InputError(f"{self.path} has no variable '{variable}'.{hint}")
-        return self.headers[variable]
+        return self._store.header(variable)
 
     def attribute(self, name: str, variable: str | None = None) -> str:
         """An attribute of the file or of a variable, or ""."""
-        return str(getattr(self._dataset, name, "")) if variable is None else self.header(variable).text(name)
+        return str(getattr(self._store.dataset, name, "")) if variable is None else self.header(variable).text(name)
 
     def read(self, variable: str, units: str | None = None, record: int = 0, block: Block | None = None) -> Floats:
         """One record, in the given units, with NaN in its gaps. A block selects rows and columns."""
-        header, time, found = self.header(variable), self._time_of(variable)[0], self._storing(variable)
-        self._keep_chunks(variable, time)
-        record = self._sizes(variable)[time] - 1 - record if time and self._runs_backward(variable) else record
+        header, time, found = self.header(variable), self._store.time_of(variable)[0], self._storing(variable)
+        self._store.keep_chunks(variable, time)
+        record = self._store.sizes(variable)[time] - 1 - record if time and self._runs_backward(variable) else record
         if found is None:
             index = [record if name == time else slice(None) for name in header.dimensions]
-            values = self._values(variable, tuple(index))[(..., *(block or ()))]
+            values = self._store.values(variable, tuple(index))[(..., *(block or ()))]
         else:
-            with self._reading(f"record {record} of {variable}"):
-                stored = found.storage.read(self._stored(variable), {time: record} if time else {}, block)
+            with self._store.reading(f"record {record} of {variable}"):
+                stored = found.storage.read(self._store.raw(variable), {time: record} if time else {}, block)
             values = self.packing(variable).unpack(stored)
         values = _of_one_version(values, self._levels(variable))
         scale, offset = (1.0, 0.0) if units is None else header.conversion(units)
@@ -164,11 +145,11 @@ class ForcingFile:
 
     def series(self, variable: str) -> Floats:
         """All records of a variable at a site, in its own units."""
-        header, time = self.header(variable), self._time_of(variable)[0]
-        values = self._values(variable, ...)
+        header, time = self.header(variable), self._store.time_of(variable)[0]
+        values = self._store.values(variable, ...)
         values = np.moveaxis(values, header.dimensions.index(time), 0) if time else values[None]
         values = values[::-1] if self._runs_backward(variable) else values
-        values = _of_one_version(values, ["", *self._record_dimensions(variable)])
+        values = _of_one_version(values, ["", *self._store.record_dimensions(variable)])
         cells = values.reshape(len(values), -1)
         if not np.array_equal(cells, np.broadcast_to(cells[:, :1], cells.shape), equal_nan=True):
             raise InputError(f"{self.path} is of one site, but a record of {variable} has shape {values.shape[1:]}.")
@@ -176,28 +157,28 @@ class ForcingFile:
 
     def all_values(self, variable: str) -> Floats:
         """Every record, as stored."""
-        return _of_one_version(self._values(variable, ...), list(self.header(variable).dimensions))
+        return _of_one_version(self._store.values(variable, ...), list(self.header(variable).dimensions))
 
     def time_dimension(self, variable: str) -> str | None:
-        return self._time_of(variable)[0]
+        return self._store.time_of(variable)[0]
 
     def record_shape(self, variable: str) -> tuple[int, ...]:
-        found, sizes = self._storing(variable), self._sizes(variable)
+        found, sizes = self._storing(variable), self._store.sizes(variable)
         levels = tuple(sizes[name] for name in self._levels(variable) if name != "expver")
         return levels if found is None else (*levels, *found.grid.shape)
 
     def levels(self, variable: str) -> dict[str, int]:
         """The dimensions, besides time and the grid's, along which a variable has several values."""
-        sizes = self._sizes(variable)
+        sizes = self._store.sizes(variable)
         return {name: sizes[name] for name in self._levels(variable) if sizes[name] > 1 and name != "expver"}
 
     def stamps(self, variable: str) -> Stamps | None:
         """The dates of a variable's records as the file gives them, if it changes in time."""
-        dimension, time = self._time_of(variable)
+        dimension, time = self._store.time_of(variable)
         if time is None:
             return None
         if time.name not in self._stamps:
-            count = self._sizes(variable).get(dimension or "", 1)
+            count = self._store.sizes(variable).get(dimension or "", 1)
             order = slice(None, None, -1 if self._runs_backward(variable) else 1)
             self._stamps[time.name] = read_stamps(
                 self._with_origin(time),
@@ -220,48 +201,16 @@ class ForcingFile:
         return self._timelines[key]
 
     def packing(self, variable: str) -> Packing:
-        if variable not in self._packings:
-            header, time = self.header(variable), self._time_of(variable)[0]
-            is_map = math.prod(self._stored_shape(variable)) > 100
-            first = tuple(slice(1 if name == time and is_map else None) for name in header.dimensions)
-            stored = self._stored(variable)
-            with self._reading(variable):
-                self._packings[variable] = Packing(header, np.dtype(stored.dtype), lambda: np.asarray(stored[first]))
-        return self._packings[variable]
-
-    @property
-    def _dataset(self) -> netCDF4.Dataset:
-        if self._open is None:
-            self._open = open_dataset(self.path)
-        return self._open
-
-    def _stored(self, variable: str) -> Any:
-        stored = self._dataset.variables[variable]
-        stored.set_auto_maskandscale(False)
-        return stored
-
-    @contextmanager
-    def _reading(self, part: str) -> Iterator[None]:
-        try:
-            yield
-        except InputError:
-            raise
-        except (OSError, RuntimeError, ValueError, IndexError) as error:
-            raise InputError(f"{self.path}: cannot read {part}: {error}.") from None
-
-    def _values(self, variable: str, index: Any) -> Floats:
-        with self._reading(variable):
-            stored = np.asarray(self._stored(variable)[index])
-        return self.packing(variable).unpack(stored)
+        return self._store.packing(variable)
 
     def _times_in(self, header: Header) -> Array:
         """In the precision that they are stored in."""
-        values = self._values(header.name, ...)
-        return np.atleast_1d(values.astype(np.float32) if self._stored(header.name).dtype == np.float32 else values)
+        values = self._store.values(header.name, ...)
+        return np.atleast_1d(values.astype(np.float32) if self._store.raw(header.name).dtype == np.float32 else values)
 
     def _runs_backward(self, variable: str) -> bool:
         """Whether the latest record is stored first. Records are always numbered from the earliest."""
-        time = self._time_of(variable)[1]
+        time = self._store.time_of(variable)[1]
         if time is None or time.name not in self.headers:
             return False
         if time.name not in self._backward:
@@ -269,41 +218,18 @@ class ForcingFile:
             self._backward[time.name] = bool(steps.size and (steps < 0).all())
         return self._backward[time.name]
 
-    def _keep_chunks(self, variable: str, time: str | None) -> None:
-        """Where a chunk spans many records, each would otherwise be uncompressed again for every record."""
-        if variable in self._cached:
-            return
-        self._cached.add(variable)
-        stored = self._stored(variable)
-        if isinstance(chunks := stored.chunking(), list):
-            along = zip(stored.dimensions, stored.shape, chunks, strict=True)
-            count = math.prod(1 if name == time else math.ceil(size / chunk) for name, size, chunk in along)
-            size = count * math.prod(chunks) * stored.dtype.itemsize
-            stored.set_var_chunk_cache(min(size + 2**16, _LARGEST_CACHE), 10 * count + 1009)
-
-    def _sizes(self, variable: str) -> dict[str, int]:
-        header = self.header(variable)
-        return dict(zip(header.dimensions, header.shape, strict=True))
-
-    def _record_dimensions(self, variable: str) -> tuple[str, ...]:
-        time = self._time_of(variable)[0]
-        return tuple(name for name in self.header(variable).dimensions if name != time)
-
-    def _stored_shape(self, variable: str) -> list[int]:
-        return [self._sizes(variable)[name] for name in self._record_dimensions(variable)]
-
     def _levels(self, variable: str) -> list[str]:
         found = self._storing(variable)
         horizontal = () if found is None else found.storage.dimensions
-        return [name for name in self._record_dimensions(variable) if name not in horizontal]
+        return [name for name in self._store.record_dimensions(variable) if name not in horizontal]
 
     def _storing(self, variable: str) -> FoundGrid | None:
         """The grid that decides the order of a variable's values. Without one they stay as they are stored."""
-        found = self._place(variable) if len(self._record_dimensions(variable)) >= 2 else None
+        found = self._place(variable) if len(self._store.record_dimensions(variable)) >= 2 else None
         return found if isinstance(found, FoundGrid) else None
 
     def _place(self, variable: str) -> FoundGrid | InputError:
-        dimensions = self._record_dimensions(variable)
+        dimensions = self._store.record_dimensions(variable)
         if dimensions not in self._places:
             key = self._coordinates(variable)
             if key not in self._grids:
@@ -313,34 +239,29 @@ class ForcingFile:
                 except InputError as error:
                     self._grids[key] = error
             found = self._grids[key]
-            if isinstance(found, FoundGrid) and not found.storage.holds(self._stored(variable)):
+            if isinstance(found, FoundGrid) and not found.storage.holds(self._store.raw(variable)):
                 found = InputError(f"{self.path}: {variable} does not lie on ({', '.join(found.storage.dimensions)}).")
             self._places[dimensions] = found
         return self._places[dimensions]
 
     def _coordinates(self, variable: str) -> Hashable:
         """Equal for variables on one grid, in whatever file."""
-        names = [each.name for each in find_positions(self._dataset, variable) or ()]
+        names = [each.name for each in find_positions(self._store.dataset, variable) or ()]
         if not names:
-            return self.path, self._record_dimensions(variable)
+            return self.path, self._store.record_dimensions(variable)
         names += [self.headers[name].text("bounds") for name in names]
         names += [name for name, each in self.headers.items() if each.text("standard_name") == "sea_binary_mask"]
         known = (self.headers[name] for name in names if name in self.headers)
-        return tuple((each.dimensions, each.shape, zlib.crc32(self._values(each.name, ...).data)) for each in known)
-
-    def _time_of(self, variable: str) -> tuple[str | None, Header | None]:
-        """A variable's dimension of time, and what dates it. A single record may lack either."""
-        header = self.header(variable)
-        if header.dimensions not in self._times:
-            self._times[header.dimensions] = find_time(header, self.headers, self._corrections)
-        return self._times[header.dimensions]
+        return tuple(
+            (each.dimensions, each.shape, zlib.crc32(self._store.values(each.name, ...).data)) for each in known
+        )
 
     def _with_origin(self, time: Header) -> Header:
         """Unidata's decoders of forecasts put the origin in a text of its own, and count hours from it."""
-        texts = (each for each in self._dataset.variables.values() if getattr(each, "units", "") == "text_time")
+        texts = (each for each in self._store.dataset.variables.values() if getattr(each, "units", "") == "text_time")
         if time.units or (text := next(texts, None)) is None:
             return time
-        origin = np.asarray(self._stored(text.name)[...]).tobytes().decode("ascii", "replace").strip("\0 ")
+        origin = np.asarray(self._store.raw(text.name)[...]).tobytes().decode("ascii", "replace").strip("\0 ")
         return replace(time, attributes={**time.attributes, "units": f"hours since {origin}"})
 
 
