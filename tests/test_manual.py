@@ -49,6 +49,13 @@ def test_links_lead_somewhere(page):
         assert not anchor or anchor in anchors(target), f"{path}#{anchor}"
 
 
+def test_the_files_that_a_developer_is_sent_to_exist():
+    named = re.findall(r"`([\w/]+(?:\.py|/))`", text_of("development"))
+    tops = ROOT, ROOT / "ice_component", ROOT / "coupler_adapters"
+    assert len(named) > 30
+    assert [name for name in named if not any((top / name).exists() for top in tops)] == []
+
+
 def test_the_readme_lists_every_page():
     readme = (ROOT / "README.md").read_text(encoding="utf-8")
     assert [page.name for page in PAGES if f"(docs/{page.name})" not in readme] == []
