@@ -146,11 +146,14 @@ class _Reader:
         try:
             return model.settings(table, {} if role == "ice" else self._of_ice(ice))
         except InputError as error:
-            left_over = (key for key in table if not self._is_overridden(f"{role}.{key}"))
-            if f"{role}.model" in self.overridden_keys and any(_is_unknown(key, error) for key in left_over):
-                whole = f"""--set '{role}={{model="{self.tables[role]["model"]}"}}'"""
-                raise InputError(f"{error} It belongs to the case's own {role}. Replace the table: {whole}") from None
-            raise
+            left_over = [key for key in table if _is_unknown(key, error) and not self._is_overridden(f"{role}.{key}")]
+            if not (left_over and f"{role}.model" in self.overridden_keys):
+                raise
+            name = self.tables[role]["model"]
+            raise InputError(
+                f"The case sets '{left_over[0]}', which the model {name} does not take. "
+                f"""Replace the whole table: --set '{role}={{model="{name}"}}'"""
+            ) from None
 
     def _of_ice(self, ice: ComponentCase | None) -> dict[str, Any]:
         """The ice's settings. If its table is faulty, its open sides alone, which other tables may need."""

@@ -76,7 +76,8 @@ def test_assignments_are_toml_or_bare_text(toy_case):
 
 
 def test_another_model_in_the_old_ones_table_gets_a_hint():
-    assert """Replace the table: --set 'ocean={model="slab"}'""" in refusal("check", "--set", "ocean.model=slab")
+    message = refusal("check", "--set", "ocean.model=slab")
+    assert message.strip().endswith("""Replace the whole table: --set 'ocean={model="slab"}'""")
     assert "Replace" not in refusal("check", "--set", "ocean.model=column", "--set", "ocean.fiel=a.nc")
 
 
