@@ -18,6 +18,8 @@ from coupler_adapters.harness import Simulation, load_case
 from ice_component import IceComponent
 
 MONTHS = (31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31)
+# The case starts near its equilibrium. From thinner ice, the run has to find that by itself.
+THIN_START = {"ice.initial_thickness": [2.0, 0.8], "ice.initial_snow_depth": [0.15, 0.15]}
 PROCESSES = ("growthbot", "growthwat", "si", "ridge", "meltbot", "melttop", "lat", "evapsubl", "res")
 
 
@@ -78,7 +80,7 @@ def main() -> None:
     parser.add_argument("--forcing", choices=("core", "builtin"), default="core")
     parser.add_argument("--no-restoring", action="store_true", help="of the sea surface")
     arguments = parser.parse_args()
-    changes = {"history": {}, "ocean.surface_restoring": not arguments.no_restoring}
+    changes = THIN_START | {"history": {}, "ocean.surface_restoring": not arguments.no_restoring}
     if arguments.forcing == "core":
         changes["atmosphere.file"] = data_file("github/atm_core_ncep_2deg.nc")
     simulation, restart = Simulation(load_case("global", changes)), arguments.folder / "restart.nc"
