@@ -1,6 +1,6 @@
 """Run the global case for many years, and record what climate.py compares.
 
-    python run/validation/long_run.py FOLDER --years N [--forcing core|builtin] [--no-restoring]
+    python run/validation/long_run.py FOLDER --years N [--forcing core|builtin] [--no-restoring] [--step SECONDS]
 
 FOLDER gets one file for each year, and a restart from which a later call goes on.
 """
@@ -55,7 +55,7 @@ def gains_so_far(ice: IceComponent, regions: Regions) -> dict[str, np.ndarray]:
 def run_year(simulation: Simulation) -> dict[str, object]:
     """Monthly means of daily totals, each month's gain by process, and the health of the run."""
     ice, began, months, thickest = simulation["ice"].model, time.process_time(), [], 0.0
-    regions = Regions(ice)
+    regions, saltiest = Regions(ice), 0.0
     for days in MONTHS:
         before, samples = gains_so_far(ice, regions), []
         for _ in range(days):
@@ -63,6 +63,7 @@ def run_year(simulation: Simulation) -> dict[str, object]:
                 simulation.step()
             samples.append(totals_now(ice, regions))
             thickest = max(thickest, ice.diagnose("sivol").max())
+        saltiest = max(saltiest, simulation["ocean"].model.diagnose("sos").max())
         month = {name: np.mean([sample[name] for sample in samples], axis=0) for name in samples[0]}
         months.append(month | {name: gain - before[name] for name, gain in gains_so_far(ice, regions).items()})
     year: dict[str, object] = {
@@ -70,7 +71,7 @@ def run_year(simulation: Simulation) -> dict[str, object]:
         for n, region in enumerate(regions.names)
     }
     year |= {"budget": simulation.summary()["budget"], "thickest": thickest, "seconds": time.process_time() - began}
-    return year | {"peak_kb": resource.getrusage(resource.RUSAGE_SELF).ru_maxrss}
+    return year | {"saltiest": saltiest, "peak_kb": resource.getrusage(resource.RUSAGE_SELF).ru_maxrss}
 
 
 def main() -> None:
@@ -79,8 +80,13 @@ def main() -> None:
     parser.add_argument("--years", type=int, required=True)
     parser.add_argument("--forcing", choices=("core", "builtin"), default="core")
     parser.add_argument("--no-restoring", action="store_true", help="of the sea surface")
+    parser.add_argument("--step", type=int, default=21600, choices=(21600, 43200), help="in seconds")
     arguments = parser.parse_args()
-    changes = THIN_START | {"history": {}, "ocean.surface_restoring": not arguments.no_restoring}
+    changes = THIN_START | {
+        "history": {},
+        "run.step": arguments.step,
+        "ocean.surface_restoring": not arguments.no_restoring,
+    }
     if arguments.forcing == "core":
         changes["atmosphere.file"] = data_file("github/atm_core_ncep_2deg.nc")
     simulation, restart = Simulation(load_case("global", changes)), arguments.folder / "restart.nc"

@@ -112,12 +112,14 @@ def _restore(water: Water, some: Integers, restoring: Restoring, levels: Levels,
         added, wanted = b.first[0], b.first[1]
         for n in range(LANES):
             added[n] = 0.0
-        for k in range(max(restoring.first_level, 0), levels.thickness.size):
+        for k in range(0 if tracer == SALINITY else restoring.first_level, levels.thickness.size):
             target, thickness = restoring.target[tracer, k], levels.thickness[k]
             for n in range(some.shape[0]):
                 wanted[n] = target[np.uint64(some[n, 1])]
             for n in range(LANES):
-                old, share = values[k, n], restoring.share if k < b.wet_levels[n] else 0.0
+                # On a shelf that ends above the first level, the brine of a polynya would gather without limit.
+                is_restored = (k < b.wet_levels[n]) & ((k >= restoring.first_level) | (k + 1 == b.wet_levels[n]))
+                old, share = values[k, n], restoring.share if is_restored else 0.0
                 values[k, n] = old + share * (wanted[n] - reference[n] - old)
                 added[n] += (values[k, n] - old) * thickness
         for n in range(some.shape[0]):
