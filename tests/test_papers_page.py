@@ -7,7 +7,7 @@ from pkgutil import resolve_name
 
 import pytest
 
-from coupler_adapters.harness.models import BUILT_IN
+from coupler_adapters.harness.models import BUILT_IN, Model
 from coupler_adapters.harness.tables import PLACEMENT_KEYS, RunTable, StreamTable
 from ice_component import Parameters
 
@@ -19,8 +19,7 @@ PATHS = [text for text in CODE if text.endswith((".py", "/"))]
 def tables(name):
     """The settings that a table of a case may have."""
     if name in BUILT_IN and name != "ice":
-        models = [resolve_name(path).__name__ for path in BUILT_IN[name].values()]
-        return [resolve_name(f"coupler_adapters.standins:{model}Settings") for model in models]
+        return [Model(path, resolve_name(path)).settings_class for path in BUILT_IN[name].values()]
     return [{"": Parameters, "run": RunTable, "history.NAME": StreamTable}[name]]
 
 

@@ -124,8 +124,21 @@ def show_health(run: Run, axis: plt.Axes) -> None:
         residual = max(abs(value) for year in decade for value in year["budget"].values())
         means = (f"{volume[first : first + 10].mean():.1f}" for volume in volumes.values())
         thickest, peak = max(year["thickest"] for year in decade), decade[-1]["peak_kb"] / 1e3
-        rows.append((f"{first + 1}–{first + len(decade)}", f"{residual:.0e}", *means, f"{thickest:.1f}", f"{peak:.0f}"))
-    print_table(("Years", "Largest residual", "North, 10³ km³", "South", "Thickest cell, m", "Peak memory, MB"), rows)
+        saltiest = f"{max(year['saltiest'] for year in decade):.1f}"
+        rows.append(
+            (
+                f"{first + 1}–{first + len(decade)}",
+                f"{residual:.0e}",
+                *means,
+                f"{thickest:.1f}",
+                saltiest,
+                f"{peak:.0f}",
+            )
+        )
+    print_table(
+        ("Years", "Largest residual", "North, 10³ km³", "South", "Thickest cell, m", "Highest SSS", "Peak memory, MB"),
+        rows,
+    )
     for (region, volume), colour in zip(volumes.items(), ("0.1", "0.6"), strict=True):
         axis.plot(np.arange(1, count + 1), volume, color=colour, label=region)
     axis.set(title="Annual mean volume, 10³ km³", xlabel="year", ylim=(0, None))

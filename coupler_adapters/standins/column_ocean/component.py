@@ -57,7 +57,8 @@ class ColumnOcean(Component):
             sentences.append(
                 f"Below {s.interior_restoring_depth:g} m, also under ice, temperature and salinity are restored to "
                 f"{'an annual-mean climatology' if s.file else 'their initial values'} in "
-                f"{s.interior_restoring_time / DAY:g} days. This is the budget term interior_restoring."
+                f"{s.interior_restoring_time / DAY:g} days. So is the salinity at the floor of shallower seas. "
+                "This is the budget term interior_restoring."
             )
         data = self._climatology.describe() if self._climatology else []
         return sentences + self._columns.surface.describe() + data

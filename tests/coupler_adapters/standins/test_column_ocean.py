@@ -159,6 +159,15 @@ def test_the_interior_is_restored_under_ice_and_the_surface_is_not():
     assert all(term in " ".join(ocean.ocean.describe()) for term in ("interior_restoring", "surface_restoring"))
 
 
+def test_the_brine_of_a_polynya_does_not_gather_on_a_shelf():
+    shelf = {"level_thicknesses": (10, 10), "initial_temperature": 272, "initial_salinity": 34}
+    ocean = column(DAY / 4, interior_restoring=True, interior_restoring_time=10 * DAY, **shelf)
+    ocean.run(1000, Foxx_salt=1e-5, Foxx_nonsol=-1, Si_ifrac=0.9)
+    assert ocean["so"].mean() - 34 == pytest.approx(1e-5 * 10 * DAY / (1026e-3 * 10), rel=0.02)
+    assert ocean.budgets()["heat"].terms["interior_restoring"] == 0
+    assert ocean.worst_residual() < 1e-12
+
+
 def test_the_global_ocean_starts_stable_unfrozen_and_in_january():
     grid = Grid.from_file(DATA_FOLDER / "grid_orca2.nc")
     ocean = column(grid=grid, file=CLIMATOLOGY)
