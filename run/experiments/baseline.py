@@ -1,4 +1,4 @@
-"""What the experiments change in the global case: LIM3.6's own ice, with darker dry snow and a thin start; no storms."""
+"""What the experiments change in the global case: no storms, a thin start, and LIM3.6's ice with darker snow."""
 
 BASELINE = {
     "atmosphere.storms": False,
