@@ -4,11 +4,11 @@ from typing import Any
 
 import numpy as np
 
+from coupler_adapters.regrid.rectangle import needed_rectangle
 from ice_component.arrays import Floats, Mask
 from ice_component.constants import EARTH_RADIUS
 from ice_component.errors import InputError
 from ice_component.grid import sphere
-from ice_component.grid.decomposition import Block
 from ice_component.grid.domain import Domain
 from ice_component.grid.grid import Grid
 
@@ -29,14 +29,7 @@ class Sampling:
             raise InputError("is on the sphere, where `offset` has no meaning.")
         _require_cover(source, grid, must_cover, offset)
         matrix = _on_planes(source, grid, offset) if on_plane else _on_sphere(source, grid)
-        own = matrix[domain.local(np.arange(grid.mask.size).reshape(grid.shape)).ravel()]
-        j, i = np.unravel_index(own.indices, source.shape)
-        self.block = Block(*(slice(int(k.min()), int(k.max()) + 1) if k.size else slice(0, 1) for k in (j, i)))
-        # The entries keep their order, so that each sum has the same bits on any rank.
-        columns = np.ravel_multi_index((j - self.block.rows.start, i - self.block.columns.start), self.block.shape)
-        self.needed = np.zeros(self.block.shape, bool)
-        self.needed.flat[columns] = True
-        self._matrix = type(own)((own.data, columns, own.indptr), shape=(own.shape[0], self.needed.size))
+        self.block, self.needed, self._matrix = needed_rectangle(matrix, source.shape, domain)
         self._shape = domain.shape
 
         east, north = _compass(source)

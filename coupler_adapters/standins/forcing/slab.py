@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 
+from coupler_adapters.regrid.rectangle import needed_rectangle
 from ice_component.arrays import Floats, Integers, Mask
 from ice_component.constants import EARTH_RADIUS
 from ice_component.errors import InputError
-from ice_component.grid.decomposition import Block
 from ice_component.grid.domain import Domain
 from ice_component.grid.grid import Grid
 from ice_component.grid.sphere import unit_vectors
@@ -76,14 +76,7 @@ class Slab:
         sea = source.mask & ~_beside_land(source, gaps & source.mask, grid)
         if sea.any() and (whole.unmapped.any() or (sea != source.mask).any()):
             whole = weights(replace(source, mask=sea), grid, whole.method, fill=True)
-        own = whole.matrix[self._domain.local(np.arange(grid.mask.size).reshape(grid.shape)).ravel()]
-        j, i = np.unravel_index(own.indices, source.shape)
-        self.block = Block(*(slice(int(k.min()), int(k.max()) + 1) if k.size else slice(0, 1) for k in (j, i)))
-        # The entries keep their order, so that each sum has the same bits on any rank.
-        columns = np.ravel_multi_index((j - self.block.rows.start, i - self.block.columns.start), self.block.shape)
-        self.needed = np.zeros(self.block.shape, bool)
-        self.needed.flat[columns] = True
-        self._matrix = type(own)((own.data, columns, own.indptr), shape=(own.shape[0], self.needed.size))
+        self.block, self.needed, self._matrix = needed_rectangle(whole.matrix, source.shape, self._domain)
 
 
 def _compass(lon: Floats, lat: Floats) -> Floats:
