@@ -25,6 +25,10 @@ class Settings(pydantic.BaseModel):
         except pydantic.ValidationError as error:
             raise InputError(" ".join(self._explain(fault) for fault in error.errors())) from None
 
+    def _suited_to(self, ice: Mapping[str, Any], on_own_grid: bool) -> dict[str, Any]:
+        """Values that suit a partner of the ice with these settings. A case takes them unless it gives others."""
+        return {}
+
     @classmethod
     def _explain(cls, fault: Mapping[str, Any]) -> str:
         # Within a union pydantic adds the name of the type it tried, which means nothing to a user.

@@ -130,15 +130,24 @@ class _Reader:
         model = find_model(role, placement.model, self._base(f"{role}.model"))
         notices = self._take_namelists(table) if role == "ice" and "namelist" in table else ()
         settings = self._located(self._settings(role, model, table, ice), role)
+        source = self._grid_source(role, grid, model, settings, ice)
+        if ice is not None and isinstance(settings, Settings):
+            suited = settings._suited_to(plain(ice.settings), on_own_grid=source != ice.grid)
+            settings = settings.model_copy(update={key: suited[key] for key in suited.keys() - table.keys()})
+        return ComponentCase(model, source, placement, settings, notices)
+
+    def _grid_source(
+        self, role: str, grid: Any, model: Model, settings: Settings | dict[str, Any], ice: ComponentCase | None
+    ) -> GridSource:
         if grid is not None:
-            return ComponentCase(model, self._grid(grid, f"{role}.grid"), placement, settings, notices)
+            return self._grid(grid, f"{role}.grid")
         if role == "ice":
             raise InputError("The setting 'grid' is required.")
         if ice is None or (role == "ocean" and model.has_own_grid):  # a case without its ice is refused later
-            return ComponentCase(model, OceanGrid(), placement, settings)
+            return OceanGrid()
         if role == "atmosphere" and not isinstance(ice.grid, CartesianGrid) and (forcing := own_grid(settings)):
-            return ComponentCase(model, forcing, placement, settings)
-        return ComponentCase(model, ice.grid, placement, settings)
+            return forcing
+        return ice.grid
 
     def _settings(
         self, role: str, model: Model, table: dict[str, Any], ice: ComponentCase | None

@@ -18,8 +18,9 @@ from ice_component.io.restart import Section
 # The fluxes that move each quantity into a component. Those of the ocean may come per column instead.
 _CARRIERS: dict[str, dict[str, tuple[str, ...]]] = {
     "ocean": {"mass": ("Foxx_water",), "salt": ("Foxx_salt",), "heat": ("Foxx_nonsol", "Foxx_swnet")},
-    "ice": {"heat": ("Faxa_nonsol", "Faxa_swnet")},
+    "ice": {"heat": ("Faxa_nonsol", "Faxa_swnet", "Fioo_freezing")},
 }
+_OUTWARD = ("Fioo_freezing",)  # these take from the component that imports them
 _UNSTABLE_EMBEDDING = (
     "Embedded ice gets So_ssh from an ocean on another grid, which is unstable: the regridded surface does not fit "
     "the load, and resting ice starts to slide. Set ice.ocean_adds_load = true, with an ocean that exports So_ssh_eq."
@@ -126,8 +127,10 @@ class Link(Connection):
         return self._integrals(self.destination, lambda name: self.destination.imports[name].data)
 
     def _integrals(self, member: Member, values: Callable[[str], Floats]) -> Floats:
-        integral = member.domain.integral
-        return np.array([sum(integral(values(name)) for name in self._carriers.get(q, ())) for q in QUANTITIES], float)
+        def inflow(name: str) -> float:
+            return (-1 if name in _OUTWARD else 1) * member.domain.integral(values(name))
+
+        return np.array([sum(map(inflow, self._carriers.get(quantity, ()))) for quantity in QUANTITIES], float)
 
 
 def is_booked(member: Member, partner: Member) -> bool:

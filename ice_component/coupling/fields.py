@@ -47,6 +47,10 @@ def _per_ice(*specs: FieldSpec) -> list[FieldSpec]:
     return [replace(spec, per="ice", weight=None if spec.is_flux else "Si_ifrac") for spec in specs]
 
 
+def _per_water(*specs: FieldSpec) -> list[FieldSpec]:
+    return [replace(spec, per="water", weight=None if spec.is_flux else "Si_ofrac") for spec in specs]
+
+
 _HEAT, _WATER, _STRESS = "W m-2", "kg m-2 s-1", "N m-2"
 _FRACTION = (-1e-9, 1 + 1e-9)  # regridding leaves round-off on either side
 _HEATING, _SUNLIGHT, _FALLING, _VAPOUR = (-2e4, 2e4), (-1e-6, 2000.0), (-1e-12, 0.2), (-0.01, 0.01)
@@ -71,14 +75,23 @@ _AIR = [
               "surface_downwelling_longwave_flux_in_air", (0, 1000)),
     FieldSpec("Faxa_rain", _WATER, "Rainfall", "rainfall_flux", _FALLING),
     FieldSpec("Faxa_snow", _WATER, "Snowfall", "snowfall_flux", _FALLING),
+    FieldSpec("Faxa_runoff", _WATER, "River water, which goes straight to the ocean",
+              "water_flux_into_sea_water_from_rivers", (-1e-12, 100)),
 ]
 _FLUXES_FROM_AIR = [
     FieldSpec("Faxa_nonsol", _HEAT, "Net longwave, sensible and latent heat, over ice and water",
               "", _HEATING),
     FieldSpec("Faxa_swnet", _HEAT, "Absorbed sunlight, over ice and water", "", _SUNLIGHT),
     FieldSpec("Faxa_evap", _WATER, "Condensation minus evaporation, over ice and water", "", _VAPOUR),
-    *(replace(spec, per="water")
-      for spec in _vector("Faox_taux", "Faox_tauy", _STRESS, "Stress of the air on open water", "", 100)),
+    *_per_water(
+        *_vector("Faox_taux", "Faox_tauy", _STRESS, "Stress of the air on open water", "", 100),
+        FieldSpec("Faox_nonsol", _HEAT, "Net longwave, sensible and latent heat into open water", "", _HEATING),
+        FieldSpec("Faox_swnet", _HEAT, "Sunlight absorbed by open water", "", _SUNLIGHT),
+        FieldSpec("Faox_evap", _WATER, "Condensation minus evaporation over open water", "", _VAPOUR),
+        FieldSpec("Faox_tref", "K", "Water temperature for which the air computed these fluxes; 0 if it sends none",
+                  "", (250, 325), zero_is_unset=True),
+        FieldSpec("Faox_dnonsol", "W m-2 K-1", "Change of Faox_nonsol with that temperature", "", (-2000, 0)),
+    ),
     *_per_ice(
         *_vector("Faii_taux", "Faii_tauy", _STRESS, "Stress of the air on the ice", "", 100),
         FieldSpec("Faii_nonsol", _HEAT, "Net longwave, sensible and latent heat into the ice", "", _HEATING),
@@ -105,6 +118,8 @@ _OCEAN = [
     FieldSpec("So_dz", "m", "Thickness of the ocean's top layer", "", (1e-3, 1e4)),
     FieldSpec("So_swfrac", "1", "Share of the sunlight that the top layer absorbs", "", _FRACTION),
     FieldSpec("So_depth", "m", "Water depth", "sea_floor_depth_below_sea_surface", (0, 12000)),
+    FieldSpec("Fioo_freezing", _HEAT, "Heat that the ocean has taken from frazil, to undo its own supercooling",
+              "", (-1e-9, 1e5)),
 ]
 _BOUNDARY = [
     FieldSpec("Sb_ifrac", "1", "Ice concentration at the open boundaries", "", (-1e-6, 1.001)),
@@ -115,6 +130,11 @@ _BOUNDARY = [
 _ICE = [
     FieldSpec("Si_imask", "1", "1 at sea, 0 on land", "sea_binary_mask", _FRACTION),
     FieldSpec("Si_ifrac", "1", "Ice concentration", "sea_ice_area_fraction", _FRACTION),
+    FieldSpec("Si_ofrac", "1", "Fraction of open water", "", _FRACTION),
+    *_per_water(
+        FieldSpec("Si_twater", "K", "Temperature of the open water, as the ice last imported it; 0 if it has not",
+                  "", (250, 325), zero_is_unset=True),
+    ),
     FieldSpec("Si_vice", "m", "Ice volume per cell area"),
     FieldSpec("Si_vsno", "m", "Snow volume per cell area"),
     *_per_ice(
@@ -194,7 +214,10 @@ def _by_level(name: str, levels: Literal["category", "column"]) -> FieldSpec:
     )
 
 
-_BY_CATEGORY = ("Si_ifrac", "Si_t", "Si_albedo", "Faii_nonsol", "Faii_swnet", "Faii_evap", "Faii_dnonsol")
+_BY_CATEGORY = (
+    *("Si_ifrac", "Si_t", "Si_albedo"),
+    *("Faii_nonsol", "Faii_swnet", "Faii_evap", "Faii_dnonsol", "Faii_tref", "Faii_albedo"),
+)
 _LEVELLED = [
     *(_by_level(name, "category") for name in ("Sb_ifrac", "Sb_vice", "Sb_vsno")),
     *(_by_level(name, "category") for name in _BY_CATEGORY),
