@@ -30,6 +30,7 @@ class AirData:
     """`series` are by quantity. A dew point gives `vapour_pressure`, and a wind's direction its components.
 
     If it `turns_wind`, the series of each component holds its share of both, and they are to be added.
+    `speeds` holds the magnitude of the wind's components, together if they share their times, or else of each.
     """
 
     def __init__(self, files: ForcingSet, settings: AirSettings, domain: Domain) -> None:
@@ -53,6 +54,7 @@ class AirData:
             self._require_speed_with_direction()
             for name, part in (("eastward_wind", np.sin), ("northward_wind", np.cos)):
                 self.series[name] = Series(direction.timeline, partial(self._component, part))
+        self.speeds = self._speeds()
 
     def require_dates(self, clock: Clock, seconds: float) -> None:
         for timeline in dict.fromkeys(self._timelines.values()):
@@ -119,6 +121,21 @@ class AirData:
             for file, header, _ in (self._feeds[name].source.pieces[0] for name in WINDS)
         )
 
+    def _speeds(self) -> dict[tuple[str, ...], Series]:
+        by_times: dict[Timeline, list[str]] = {}
+        for name in WINDS:
+            if name in self._feeds:
+                by_times.setdefault(self._timelines[name], []).append(name)
+        return {tuple(names): Series(times, partial(self._speed, names)) for times, names in by_times.items()}
+
+    def _speed(self, components: list[str], record: int) -> Floats:
+        """On the file's cells if the components share them, since regridding averages too."""
+        first, *_ = feeds = [self._feeds[name] for name in components]
+        parts = [feed.checked(record) for feed in feeds]
+        if all(feed._slab is first._slab for feed in feeds):
+            return first.spread(magnitude(*parts))
+        return magnitude(*(feed.spread(np.abs(part)) for feed, part in zip(feeds, parts, strict=True)))
+
     def _vapour_pressure(self, record: int) -> Floats:
         """Unlike the dew point it is nearly proportional to the humidity, so it is what is averaged."""
         feed = self._feeds["dew_point"]
@@ -135,3 +152,8 @@ class AirData:
             raise InputError(
                 f"{direction.place}: {direction.header.name} needs the wind's speed beside it. Name it in wind_speed."
             )
+
+
+def magnitude(*parts: Floats | float) -> Floats:
+    with np.errstate(over="ignore"):  # land may hold anything
+        return np.asarray(np.sqrt(sum(part * part for part in parts)))

@@ -9,12 +9,12 @@ import numpy as np
 
 from coupler_adapters.standins import sunlight
 from coupler_adapters.standins.air import formulae
-from coupler_adapters.standins.air.data import AirData
+from coupler_adapters.standins.air.data import AirData, magnitude
 from coupler_adapters.standins.air.settings import MEASURES, QUANTITIES, REQUIRED, AirSettings
-from coupler_adapters.standins.air.sources import open_files
+from coupler_adapters.standins.air.sources import WINDS, open_files
 from coupler_adapters.standins.forcing.file_set import ForcingSet
 from coupler_adapters.standins.forcing.names import NAMES
-from coupler_adapters.standins.forcing.timeline import Shares, Timeline
+from coupler_adapters.standins.forcing.timeline import Series, Shares, Timeline
 from coupler_adapters.standins.formula import Formulae, is_formula, middle, spelt
 from coupler_adapters.standins.storms import Storms
 from ice_component.arrays import Floats
@@ -53,6 +53,7 @@ class AirState:
             self._series = {} if self._data is None else self._data.series
             for name in QUANTITIES:
                 self._take_from_case(name)
+        self._speeds = self._speeds_to_average()
         self._choose_rules()
         known = self._constants.keys() | self._series.keys() | self._rules.keys()
         self.fields = {each.field: name for name, each in QUANTITIES.items() if each.field and name in known}
@@ -64,7 +65,7 @@ class AirState:
         values: dict = {"clock": clock, "pressure": formulae.STANDARD_PRESSURE, **self._constants}
         shares: dict[Timeline, Shares] = {}
         with self._reading():
-            for name, series in self._series.items():
+            for name, series in (self._series | self._speeds).items():
                 if series.timeline not in shares:
                     shares[series.timeline] = series.timeline.shares(clock)
                 values[name] = series.blend(shares[series.timeline])
@@ -128,6 +129,13 @@ class AirState:
                 f"The atmosphere needs {name}. {files.name} has no {NAMES[name].cmip} or {name}, nor another known "
                 f"name for it.{files.listing} Add a file that has it, or set {name} to a variable's name or a constant."
             )
+
+    def _speeds_to_average(self) -> dict[str, Series]:
+        """A wind that turns is faster than its mean vector. For monthly means the gustiness says by how much."""
+        has_speed = "wind_speed" in {*self._constants, *self._series, *self._rules}
+        if self._data is None or has_speed or any(map(self._is_monthly, WINDS)):
+            return {}
+        return {f"speed of {' and '.join(names)}": series for names, series in self._data.speeds.items()}
 
     def _choose_rules(self) -> None:
         given = {"clock", "pressure", *self._constants, *self._series, *self._rules}
@@ -207,7 +215,12 @@ class AirState:
         gustiness = self._settings.gustiness
         if gustiness is None:
             gustiness = _MONTHLY_GUSTINESS if self._is_monthly("eastward_wind") else 0.0
-        text = f"parameterised as the mean wind plus {gustiness:g} m/s of gusts, in quadrature"
+        gusts = f" plus {gustiness:g} m/s of gusts, in quadrature"
+        if self._speeds:
+            needs = (*self._speeds, *(name for name in WINDS if name not in self._series))
+            text = "the mean of the records' speeds" + gusts * bool(gustiness)
+            return {"wind_speed": Rule(partial(magnitude, gustiness), needs, text)}
+        text = "parameterised as the mean wind" + gusts
         rule = Rule(partial(formulae.wind_speed, gustiness=gustiness), ("eastward_wind", "northward_wind"), text)
         return {"wind_speed": rule} if gustiness else {}
 

@@ -222,3 +222,25 @@ def test_storms_leave_a_wind_with_weather_alone(tmp_path):
     (tmp_path / "air.csv").write_text("time,tas,uas,vas,sfcWind\n2001-01-01,250,5,0,9\n2001-01-02,250,5,0,9\n")
     wind, _ = mean_exports(site(), file=tmp_path / "air.csv", storms=True)
     assert (wind["Sa_u"].item(), wind["Sa_wspd"].item()) == (5, 9)
+
+
+WIND = {"units": "m s-1"}
+
+
+@pytest.mark.parametrize(("hours", "gustiness"), [(1, None), (6, None), (12, 3.0)])
+def test_a_wind_that_veers_keeps_its_speed_in_any_step(tmp_path, hours, gustiness):
+    angle = np.radians(30 * np.arange(25))
+    winds = {"uas": (10 * np.cos(angle), WIND), "vas": (10 * np.sin(angle), WIND)}
+    path = write_forcing(tmp_path / "f.nc", np.arange(25) / 24, winds)
+    air = {"file": path, "air_temperature": 250.0, "gustiness": gustiness}
+    means, _ = mean_exports(Grid.from_file(path), step=3600 * hours, **air)
+    assert np.hypot(means["Sa_u"], means["Sa_v"]).max() < 9.7
+    np.testing.assert_allclose(means["Sa_wspd"], np.hypot(10, gustiness or 0), rtol=1e-6)
+
+
+def test_opposite_winds_keep_their_speed_in_a_coarser_cell(tmp_path):
+    to_and_fro = np.tile([8.0, -8.0], (2, 6, 4))
+    path = write_forcing(tmp_path / "f.nc", [0, 1], {"uas": (to_and_fro, WIND)})
+    means, _ = mean_exports(Grid.lonlat(4, 3), file=path, air_temperature=250.0, northward_wind=6)
+    assert np.abs(means["Sa_u"]).max() < 1e-9
+    np.testing.assert_allclose(means["Sa_wspd"], 10)
