@@ -16,9 +16,12 @@ from ice_component.coupling.checks import checked_imports
 from ice_component.coupling.clock import Clock
 from ice_component.coupling.cmeps import Cmeps
 from ice_component.coupling.fields import FIELDS
+from ice_component.coupling.held_fluxes import HeldFluxes
+from ice_component.coupling.held_sea import HeldSea
 from ice_component.coupling.imports import DEFAULT_CLOUD, import_defaults, open_water_sea, sea_surface
 from ice_component.coupling.phases import Component
 from ice_component.coupling.state import State
+from ice_component.diagnostics.freezing_watch import FreezingWatch
 from ice_component.diagnostics.ledger import Amounts, Ledger
 from ice_component.diagnostics.pile_ups import PileUpWatch, describe_traps
 from ice_component.diagnostics.simip import Outputs
@@ -63,7 +66,10 @@ class IceComponent(Component):
         self._model.columns.forcing["Sa_cloud"][:] = DEFAULT_CLOUD  # for the first albedos
         self._outputs = Outputs(self._model)
         self._pile_ups = PileUpWatch(self.domain, self.parameters)
+        self._freezing_points = FreezingWatch(self.domain, self._model.p)
         self._cmeps = Cmeps(self._model) if Cmeps.is_needed(self.parameters) else None
+        self._held_sea = HeldSea(self.domain, self.parameters)
+        self._held_fluxes = None if self.parameters.atmosphere == "air_state" else HeldFluxes(self._model)
         self._awaits_sst = np.array([self.parameters.initial_ice == "sst"], np.int64)
         virtual = {"virtual_salt": None} if self.parameters.embedding == "virtual_salt" else {}
         boundary = {"boundary": None} if self.parameters.open_boundaries else {}
@@ -117,7 +123,8 @@ class IceComponent(Component):
         levels = {None: 0, "category": categories, "column": categories + 1}
         for name, default in import_defaults(self.parameters).items():
             imports.add(name, self.domain, levels=levels[FIELDS[name].levels], default=default)
-        for name in self._cmeps.exports() if self._cmeps else exported.EXPORTS:
+        names = self._cmeps.exports() if self._cmeps else exported.EXPORTS
+        for name in (*names, *(exported.WATER_EXPORTS if self._held_fluxes else ())):
             exports.add(name, self.domain, levels=levels[FIELDS[name].levels], default=0.0)
         self._export_first(exports)
 
@@ -128,7 +135,7 @@ class IceComponent(Component):
             self._cmeps.export_first(exports)
 
     def data_init(self, imports: State, exports: State, clock: Clock) -> None:
-        """Place the ice that `initial_ice = "sst"` asks for, once the ocean's first exports are imported."""
+        """Do what `initial_ice` and `initial_surface` ask for, once the partners' first exports are imported."""
         self._require_phase("running", "data_init")
         if self._awaits_sst[0]:
             shapes = {name: self._import_shapes[name] for name in sea_surface(self.parameters)}
@@ -136,12 +143,29 @@ class IceComponent(Component):
                 values = checked_imports(imports, shapes, {}, self.domain)
             self._start_from_sst(values)
             self._export_first(exports)
+        if self.parameters.initial_surface == "balanced":
+            self._balance_surface(imports)
+            self._export_first(exports)
+
+    def _balance_surface(self, imports: State) -> None:
+        with self.domain.ranks.failing_together():
+            air = checked_imports(imports, {"Sa_tbot": self.domain.shape}, {}, self.domain)["Sa_tbot"]
+        if not self.domain.ranks.max(bool((air[self.domain.sea] != ZERO_CELSIUS).any())):
+            raise InputError("initial_surface = 'balanced' needs Sa_tbot before the ice finishes its start.")
+        state = self._model.state
+        state.surface_temperature[:] = initial.balanced_surface(state.ice, air - ZERO_CELSIUS, self.parameters)
 
     def _run(self, imports: Mapping[str, Floats], exports: State, clock: Clock) -> None:
         model = self._model
         if self._awaits_sst[0]:
             self._start_from_sst(imports)
-        model.columns.by_column = any(name in exports for name in exported.COLUMN_EXPORTS)
+        if self.parameters.thermodynamics:
+            self._freezing_points.check(*open_water_sea(imports, self.parameters), clock.elapsed)
+        is_read = any(name in exports for name in exported.COLUMN_EXPORTS)
+        model.columns.by_column = is_read or self.parameters.ocean_exchange == "column"
+        model.columns.top_layer = self._held_sea.begin_interval(self._imported, imports, clock.step)
+        if self._held_fluxes:
+            imports = self._held_fluxes.begin_interval(self._imported, imports, clock.step)
         model.begin_interval(self._cmeps.begin_interval(imports) if self._cmeps else imports)
         steps = math.ceil(clock.step / (self.parameters.max_time_step or clock.step))
         try:
@@ -150,20 +174,19 @@ class IceComponent(Component):
         except ModelError as error:
             raise ModelError(f"In the interval from {clock.time}: {error}") from None
         model.end_interval()
+        self._held_sea.end_interval(model.columns.tallies, imports, clock.step)
         self._pile_ups.check(model.state.volume)
         exported.export_state(exports, model)
         rates = exported.export_fluxes(exports, model, clock.step)
-        self._book(self._cmeps.end_interval(exports, rates, clock.step) if self._cmeps else rates, clock.step)
+        taken = self._cmeps.end_interval(exports, rates, clock.step) if self._cmeps else rates
+        self._book(taken, imports.get("Fioo_freezing", 0.0), clock.step)
 
-    def _book(self, rates: Mapping[str, Floats], seconds: float) -> None:
+    def _book(self, rates: Mapping[str, Floats], frazil_heat: Floats | float, seconds: float) -> None:
         book = self.ledger.book
         book("atmosphere", Amounts(heat=rates["Faxx_nonsol"] + rates["Faxx_swnet"]), seconds)
         book("precipitation", Amounts(mass=rates["Faxx_water"], heat=rates["Faxx_hwater"]), seconds)
-        book(
-            "ocean",
-            Amounts(rates["Foxx_water"], rates["Foxx_salt"], rates["Foxx_nonsol"] + rates["Foxx_swnet"]),
-            -seconds,
-        )
+        heat = rates["Foxx_nonsol"] + rates["Foxx_swnet"] + np.where(self.domain.sea, frazil_heat, 0.0)
+        book("ocean", Amounts(rates["Foxx_water"], rates["Foxx_salt"], heat), -seconds)
         if self._model.boundaries:
             book("boundary", Amounts(*self._model.imported_at_rim), 1.0)
         if "virtual_salt" in self.ledger.partners:
@@ -198,11 +221,16 @@ class IceComponent(Component):
             self._export_first(exports)
 
     def _restart_arrays(self) -> dict[str, Array]:
-        arrays = super()._restart_arrays() | self._model.arrays() | {"awaits_sst": self._awaits_sst}
-        return arrays | (self._cmeps.arrays() if self._cmeps else {})
+        return super()._restart_arrays() | self._model.arrays() | {"awaits_sst": self._awaits_sst} | self._of_coupling()
 
     def _restart_additions(self) -> Collection[str]:
-        return self._cmeps.arrays().keys() if self._cmeps else ()
+        return self._of_coupling().keys()
+
+    def _of_coupling(self) -> dict[str, Array]:
+        """What the ice remembers of its partners. A restart from another coupling lacks it."""
+        arrays = {"water_temperature": self._model.water_temperature} | self._held_sea.arrays()
+        arrays |= self._held_fluxes.arrays() if self._held_fluxes else {}
+        return arrays | (self._cmeps.arrays() if self._cmeps else {})
 
     def _restart_identity(self) -> dict[str, str | int | float]:
         bounds = " ".join(f"{bound:.6g}" for bound in category_bounds(self.parameters)[:-1])
@@ -215,6 +243,8 @@ class IceComponent(Component):
     def _resume(self) -> None:
         self._model.state.add_up()
         self._model.momentum.resume()
+        if self._held_fluxes:
+            self._held_fluxes.resume()
         if self._cmeps and not self._cmeps.has_run:
             self._cmeps.export_first(State())
 

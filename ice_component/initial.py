@@ -18,6 +18,8 @@ from ice_component.thermodynamics.salinity import fixed_salinity, layer_salinity
 from ice_component.thickness.categories import category_bounds, gaussian_filling, without_flooding
 
 OPEN_OCEAN_SALINITY = 35.0  # g/kg, where the sea's own is not known yet
+_AIR_CONDUCTANCE = 15.0  # W m-2 K-1, by radiation and by a wind of 6 m s-1
+_BASE_CELSIUS = -1.8
 
 
 class Slabs(NamedTuple):
@@ -107,6 +109,15 @@ def slabs_from_sst(margin: Floats, domain: Domain, parameters: Parameters) -> Sl
     salinity = np.where(northern, *p.initial_salinity)
     means = Slabs(area, thickness, snow_depth, temperature, temperature, salinity, np.zeros(domain.shape))
     return afloat(spread(means, parameters), parameters)
+
+
+def balanced_surface(ice: Floats, air: Floats, parameters: Parameters) -> Floats:
+    """The temperature (°C) of each category's surface at which it conducts up as much heat as air at `air` takes."""
+    has_ice = ice[:, AREA] > 0
+    insulation = ice[:, VOLUME] / parameters.ice_conductivity + ice[:, SNOW] / parameters.snow_conductivity
+    resistance = _AIR_CONDUCTANCE * insulation / np.where(has_ice, ice[:, AREA], 1.0)  # over that of the air
+    with np.errstate(invalid="ignore"):  # land may hold anything
+        return np.where(has_ice, np.minimum((resistance * air + _BASE_CELSIUS) / (resistance + 1), 0.0), NO_SURFACE)
 
 
 def contents_of(slabs: Slabs, sea_salinity: Floats | float, p: Compiled) -> tuple[Floats, Floats]:

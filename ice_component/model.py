@@ -38,6 +38,7 @@ class IceModel:
         self.diffusion = Diffusion(halo, metrics, self.state, parameters) if parameters.diffusivity else None
         self.columns = Columns(domain, self.state, parameters, self.p, threads)
         self.sea_salinity = np.zeros(domain.shape)
+        self.water_temperature = np.zeros(domain.shape)  # K, of the open water as last imported
         self.boundaries: OpenBoundaries | None = None
         if parameters.open_boundaries:
             self.boundaries = OpenBoundaries(halo, self.state, self.momentum, parameters, self.p)
@@ -77,7 +78,9 @@ class IceModel:
         """Take the imports, which hold for all steps of a coupling interval."""
         parameters, momentum = self.parameters, self.momentum
         self.columns.begin_interval(imports)
-        np.copyto(self.sea_salinity, imported.open_water_sea(imports, parameters)[1], where=self.domain.sea)
+        temperature, salinity = imported.open_water_sea(imports, parameters)
+        np.copyto(self.water_temperature, temperature, where=self.domain.sea)
+        np.copyto(self.sea_salinity, salinity, where=self.domain.sea)
         momentum.set_vector(planes.AIR_STRESS, *imported.air_stress(imports, parameters))
         momentum.set_vector(planes.CURRENT, imports["So_u"], imports["So_v"])
         momentum.set_vector(planes.SLOPE, imports["So_dhdx"], imports["So_dhdy"])

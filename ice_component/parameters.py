@@ -48,6 +48,9 @@ class Parameters(Settings):
     ocean_steps: int | None = setting(
         None, "", "Ocean steps per coupling interval, for the time mean of the load; by default very many",
         nemo="nn_fsbc", ge=1)
+    ocean_lag: float | None = setting(
+        None, "s", "How long the ice's fluxes take to show in the SST, beyond the next delivery; by default "
+        "what the run sequence implies", ge=0)
     freezing_point: Literal["teos10", "eos80", "linear"] = setting(
         "teos10", "", "Freezing point of sea water; linear follows liquidus_slope", nemo="nn_eos")
 
@@ -71,6 +74,8 @@ class Parameters(Settings):
     # Initial ice
     initial_ice: Literal["none", "sst"] = setting(
         "none", "", "sst puts ice wherever the first SST is near freezing", nemo="ln_iceini")
+    initial_surface: Literal["given", "balanced"] = setting(
+        "given", "", "The surface starts at the initial ice's temperature, or data_init balances it with Sa_tbot")
     initial_sst_margin: float = setting(2.0, "K", "How near to freezing", nemo="rn_thres_sst", ge=0)
     initial_concentration: tuple[float, float] = setting((0.9, 0.9), "1", "North and south", nemo="rn_ati_ini")
     initial_thickness: tuple[float, float] = setting((3.0, 1.0), "m", "North and south", nemo="rn_hti_ini")

@@ -19,9 +19,9 @@ from ice_component.parameters import MAX_CATEGORIES
 from ice_component.settings import setting
 
 _SURFACE = ("Si_ifrac", "Si_t", "Si_albedo")
-_BY_CATEGORY = ("Faii_nonsol", "Faii_swnet", "Faii_evap", "Faii_dnonsol")
+_BY_CATEGORY = ("Faii_nonsol", "Faii_swnet", "Faii_evap", "Faii_dnonsol", "Faii_tref", "Faii_albedo")
 _BY_CELL = ("Faxa_nonsol", "Faxa_swnet", "Faxa_evap", "Faii_devap", "Faii_taux", "Faii_tauy", "Faox_taux", "Faox_tauy")
-_ASSUMED = ("Faii_tref", "Faii_albedo")  # the one surface for which a cell's flux holds
+_OVER_WATER = ("Faox_nonsol", "Faox_swnet", "Faox_evap", "Faox_dnonsol", "Faox_tref")
 _PASSED_ON = ("Faxa_rain", "Faxa_snow", "Sa_tbot", "Sa_cloud")
 
 
@@ -32,6 +32,12 @@ class FluxAtmosphereSettings(DataAtmosphereSettings):
     categories: int = setting(5, "", "Number of thickness categories, if so", ge=1, le=MAX_CATEGORIES)
     air_transfer: float = setting(1.4e-3, "1", "Air–ice coefficient for momentum, heat and moisture", ge=0, le=1)
     albedo_water: float = setting(0.066, "1", "Albedo of open water", ge=0, lt=1)
+    water_fluxes: bool = setting(
+        False, "", "Feel the leads' temperature, and send the open water its own fluxes; a case turns this on"
+    )
+
+    def _suited_to(self, ice: Mapping[str, Any], on_own_grid: bool) -> dict[str, Any]:
+        return {"water_fluxes": True}
 
 
 class FluxAtmosphere(DataAtmosphere):
@@ -76,8 +82,12 @@ class FluxAtmosphere(DataAtmosphere):
             imports.add(name + self._suffix, self.domain, levels=self._levels)
         for name in _BY_CATEGORY:
             exports.add(name + self._suffix, self.domain, levels=self._levels, default=0.0)
-        for name in (*_BY_CELL, *(() if self._levels else _ASSUMED), *(name for name in _PASSED_ON if name in air)):
+        for name in (*_BY_CELL, *(name for name in _PASSED_ON if name in air)):
             exports.add(name, self.domain, default=0.0)
+        if self.settings.water_fluxes:
+            imports.add("Si_twater", self.domain, default=0.0)
+            for name in _OVER_WATER:
+                exports.add(name, self.domain, default=0.0)
         self._export({name: air[name] for name in _PASSED_ON if name in air}, exports)
 
     def _run(self, imports: Mapping[str, Floats], exports: State, clock: Clock) -> None:
@@ -93,7 +103,9 @@ class FluxAtmosphere(DataAtmosphere):
     def _fluxes(self, imports: Mapping[str, Floats], clock: Clock) -> dict[str, Floats]:
         air, sea = self._air.over(clock), self.domain.sea
         ice = (np.where(sea, imports[name + self._suffix], 0.0).reshape(-1, *sea.shape) for name in _SURFACE)
-        surface = Surface(np.where(sea, imports["So_t"], np.nan), *ice)
+        leads = imports.get("Si_twater", 0.0)
+        water = np.where(leads > 0, leads, imports["So_t"])
+        surface = Surface(np.where(sea, water, np.nan), *ice)
         with self.domain.ranks.failing_together():
             self._require_kelvin(surface)
         fluxes = surface_fluxes(air, surface, self.settings.air_transfer, self.settings.albedo_water)

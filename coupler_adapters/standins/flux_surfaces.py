@@ -11,6 +11,7 @@ from ice_component.coupling.bulk import AIR_DENSITY, Air, core_longwave_over_wat
 from ice_component.jit import kernel
 
 _NEW_ICE_ALBEDO = 0.35
+_NUDGE = 0.1  # K, for the slope of the flux over water, whose coefficients depend on stability
 
 
 class Surface(NamedTuple):
@@ -23,7 +24,7 @@ class Surface(NamedTuple):
 
 
 def surface_fluxes(air: Mapping[str, Floats], surface: Surface, transfer: float, albedo_water: float) -> dict:
-    """Fluxes by field name; the heat and vapour over ice are (kind, y, x).
+    """Fluxes by field name; the heat, the vapour and their surface over ice are (kind, y, x).
 
     Where there is no ice they are those over new ice at the sea's temperature, in case some appears.
     """
@@ -34,11 +35,13 @@ def surface_fluxes(air: Mapping[str, Floats], surface: Surface, transfer: float,
     temperature = np.where(present, surface.temperature, np.minimum(surface.sea_temperature, ZERO_CELSIUS))
     albedo = np.where(present, surface.albedo, _NEW_ICE_ALBEDO)
 
-    water, ice = np.empty((3, *u.shape)), np.empty((len(albedo), 4, *u.shape))
-    _over_water(state, surface.sea_temperature.ravel(), water.reshape(3, -1))
+    water, ice = np.empty((4, *u.shape)), np.empty((len(albedo), 4, *u.shape))
+    _over_water(state, surface.sea_temperature.ravel(), water.reshape(4, -1))
     for kind, results in enumerate(ice):
         _over_ice(state, temperature[kind].ravel(), transfer, results.reshape(4, -1))
-    (water_heat, water_vapour, water_drag), (heat, vapour, sensitivity, drying) = water, ice.swapaxes(0, 1)
+    water_heat, water_vapour, water_drag, water_sensitivity = water
+    heat, vapour, sensitivity, drying = ice.swapaxes(0, 1)
+    water_absorbed = (1 - albedo_water) * sunlight
     absorbed, ice_drag = (1 - albedo) * sunlight, AIR_DENSITY * transfer * speed
     cover = _summed(surface.fraction)
     shares = np.divide(surface.fraction, cover, out=np.full(albedo.shape, 1 / len(albedo)), where=cover > 0)
@@ -48,17 +51,22 @@ def surface_fluxes(air: Mapping[str, Floats], surface: Surface, transfer: float,
 
     return {
         "Faxa_nonsol": total(water_heat, heat),
-        "Faxa_swnet": total((1 - albedo_water) * sunlight, absorbed),
+        "Faxa_swnet": total(water_absorbed, absorbed),
         "Faxa_evap": total(water_vapour, vapour),
         "Faii_nonsol": heat,
         "Faii_swnet": absorbed,
         "Faii_evap": vapour,
         "Faii_dnonsol": sensitivity,
         "Faii_devap": _summed(shares * drying),
-        "Faii_tref": temperature[0],
-        "Faii_albedo": albedo[0],
+        "Faii_tref": temperature,
+        "Faii_albedo": albedo,
         "Faii_taux": ice_drag * u,
         "Faii_tauy": ice_drag * v,
+        "Faox_nonsol": water_heat,
+        "Faox_swnet": water_absorbed,
+        "Faox_evap": water_vapour,
+        "Faox_dnonsol": water_sensitivity,
+        "Faox_tref": surface.sea_temperature,
         "Faox_taux": water_drag * u,
         "Faox_tauy": water_drag * v,
     }
@@ -77,6 +85,9 @@ def _over_water(state: Floats, temperature: Floats, results: Floats) -> None:
         results[0, i] = core_longwave_over_water(air, temperature[i]) + fluxes.turbulent
         results[1, i] = -fluxes.evaporation
         results[2, i] = fluxes.drag
+        warmer = temperature[i] + _NUDGE
+        change = core_longwave_over_water(air, warmer) + turbulence_over_water(air, warmer).turbulent - results[0, i]
+        results[3, i] = min(change / _NUDGE, 0.0)  # warmer water may gain more, as it stirs a stable layer of air
 
 
 @kernel

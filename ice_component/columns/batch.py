@@ -7,6 +7,7 @@ import numpy as np
 from ice_component.arrays import Floats, Integers
 from ice_component.contents import ICE_ENERGY
 from ice_component.coupling.forcing import Forcing
+from ice_component.coupling.given_fluxes import Given
 from ice_component.coupling.redistributor import IceMeans
 from ice_component.diagnostics import books as entry
 from ice_component.diagnostics.books import Books, Gain
@@ -33,6 +34,7 @@ class Batch(NamedTuple):
     forcing_rows: Floats  # the same memory as (field, lane)
     sea: Sea
     fluxes: Fluxes
+    given: Given
     means: IceMeans
     books: Books
     column: Column
@@ -58,6 +60,7 @@ def new_batch(parameters: Parameters) -> Batch:
         forcing_rows=rows_of(forcing),
         sea=new_record(Sea),
         fluxes=new_record(Fluxes),
+        given=new_record(Given),
         means=new_record(IceMeans),
         books=new_record(Books),
         column=new_record(Column),

@@ -9,7 +9,7 @@ from ice_component.columns.batch import Batch, new_batch, new_tallies
 from ice_component.columns.step import Gridded, step_columns
 from ice_component.constants import ZERO_CELSIUS
 from ice_component.contents import AREA, NO_SURFACE, SNOW, VOLUME
-from ice_component.coupling.forcing import FORCING
+from ice_component.coupling.forcing import FORCING, TopLayer
 from ice_component.coupling.imports import levelled
 from ice_component.diagnostics.books import PROCESSES
 from ice_component.errors import ModelError
@@ -34,7 +34,7 @@ class Columns:
         self._bounds = category_bounds(parameters)
         self._threads = threads
         self._batches = [new_batch(parameters) for _ in range(threads.count)]
-        self._exported_temperature = np.zeros(state.surface_temperature.shape)
+        self.top_layer: TopLayer  # set before each interval
         self._had_ice = np.zeros(domain.shape, bool)
         self._imports: Mapping[str, Floats] = {}
         self._supplied = np.arange(len(FORCING))
@@ -45,8 +45,6 @@ class Columns:
             self.forcing[name][:] = imports[name]
         filled = {*imports, *_ALWAYS_READ}
         self._supplied = np.flatnonzero([name in filled for name in FORCING])
-        if self._parameters.atmosphere != "air_state":
-            self._exported_temperature[:] = self._state.surface_temperature
         tallies = self.tallies
         virtual = self._parameters.embedding == "virtual_salt"
         for tally in (tallies.air, tallies.ocean, *[tallies.virtual] * virtual, *[tallies.columns] * self.by_column):
@@ -67,7 +65,7 @@ class Columns:
             surface_temperature=state.surface_temperature.reshape(-1, sea.size),
             forcing=self._forcing.reshape(-1, sea.size),
             supplied=self._supplied,
-            levelled=levelled(self._imports, self._exported_temperature, self._parameters),
+            levelled=levelled(self._imports, self.top_layer, self._parameters),
             bounds=self._bounds,
         )
         tallies = self.tallies if self.by_column else self.tallies._replace(columns=self.tallies.columns[:0])

@@ -5,7 +5,7 @@ import numpy as np
 from ice_component.arrays import Floats, Integers
 from ice_component.columns.batch import GIVEN_AREA, GIVEN_NONSOLAR, GIVEN_SUBLIMATION, GIVEN_SUNLIGHT, Tallies
 from ice_component.contents import AREA, NO_SURFACE
-from ice_component.coupling.forcing import Forcing, Levelled
+from ice_component.coupling.forcing import Levelled
 from ice_component.diagnostics import books as entry
 from ice_component.diagnostics.books import WHOLE_CELL, Books
 from ice_component.grid.halo import WIDTH
@@ -61,19 +61,14 @@ def gather_surface(surface: Floats, stored: Floats, cells: Integers, sea: Sea, c
 
 
 @stage
-def gather_given_fluxes(
-    fluxes: Fluxes, given: Levelled, forcing: Forcing, cells: Integers, sea: Sea, count: int
-) -> None:
-    """Fluxes from an atmosphere that computed them, for the surface that it was shown."""
+def gather_given_fluxes(fluxes: Fluxes, albedo: Floats, given: Levelled, cells: Integers, sea: Sea, count: int) -> None:
+    """Fluxes from an atmosphere that computed them, and the surface for which it did."""
     gather(fluxes.nonsolar, given.nonsolar, cells, count)
     gather(fluxes.sunlight, given.sunlight, cells, count)
     gather(fluxes.sensitivity, given.sensitivity, cells, count)
     gather(fluxes.sublimation, given.deposition, cells, count)
-    gather_surface(fluxes.reference_temperature, given.exported_temperature, cells, sea, count)
-    for n in range(count):
-        for i in range(LANES):
-            fluxes.sublimation[n, i] = -fluxes.sublimation[n, i]
-            fluxes.sublimation_sensitivity[n, i] = -forcing.Faii_devap[i]
+    gather(albedo, given.reference_albedo, cells, count)
+    gather_surface(fluxes.reference_temperature, given.reference_temperature, cells, sea, count)
 
 
 @vectorised

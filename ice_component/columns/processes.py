@@ -7,8 +7,8 @@ from ice_component.arrays import Floats
 from ice_component.columns import packing
 from ice_component.columns.batch import Batch
 from ice_component.contents import AGE, AREA
-from ice_component.coupling import air_exchange, ocean_exchange, open_water
-from ice_component.coupling.forcing import Levelled
+from ice_component.coupling import air_exchange, given_fluxes, ocean_exchange, open_water
+from ice_component.coupling.forcing import Levelled, TopLayer
 from ice_component.coupling.redistributor import share_fluxes
 from ice_component.jit import stage, vectorised
 from ice_component.parameters import Compiled
@@ -37,6 +37,14 @@ def tidy(b: Batch, bounds: Floats, p: Compiled) -> None:
 
 
 @stage
+def meet_sea(b: Batch, top_layer: TopLayer, count: int, dt: float, p: Compiled) -> None:
+    """Find how much of the ocean's heat this step may spend."""
+    packing.gather(b.sea.first_temperature, top_layer.temperature, b.cells, count + 1)
+    packing.gather(b.sea.unseen, top_layer.unseen, b.cells, count + 1)
+    ocean_exchange.ration_heat(b.sea, count + 1, dt / top_layer.period, p)
+
+
+@stage
 def meet_air(b: Batch, given: Levelled, count: int, dt: float, p: Compiled) -> None:
     """Find the fluxes over each category and over the leads. Without thermodynamics the ice takes none."""
     air_exchange.survey_surface(b.fluxes, b.ice[:count], b.forcing, b.surface, p)
@@ -45,17 +53,18 @@ def meet_air(b: Batch, given: Levelled, count: int, dt: float, p: Compiled) -> N
         for n in range(count):
             air_exchange.bulk_over_ice(b.fluxes, b.forcing, b.surface[n], n, b.books, p)
     else:
-        packing.gather_given_fluxes(b.fluxes, given, b.forcing, b.cells, b.sea, count)
+        packing.gather_given_fluxes(b.fluxes, b.given.albedo, given, b.cells, b.sea, count)
+        given_fluxes.follow_lines(b.fluxes, b.given, b.forcing, b.surface, count)
     if count > 0 and (p.atmosphere_is_cell_flux or not p.flux_sharing_is_auto):
-        share_fluxes(b.fluxes, b.means, b.forcing, count, not p.flux_sharing_is_mean)
+        share_fluxes(b.fluxes, b.means, count, not p.flux_sharing_is_mean)
     if p.atmosphere_is_air_state:
         air_exchange.bulk_over_water(b.fluxes, b.forcing, b.sea, p)
     else:
-        air_exchange.remainder_over_water(b.fluxes, b.forcing, count)
+        given_fluxes.settle_totals(b.fluxes, b.given, b.forcing, b.sea, count, dt, b.books, p)
     ocean_exchange.stir_with_wind(b.sea, b.forcing, b.fluxes, p)
     if p.open_water_is_ocean:
         open_water.leave_to_ocean(b.fluxes, b.forcing, count, dt, b.books)
-        open_water.spend_potential(b.fluxes, b.sea, given.potential[0], b.cells, count, dt, b.books, p)
+        open_water.spend_potential(b.fluxes, b.sea, given, b.cells, count, dt, b.books, p)
     air_exchange.take_from_air(b.fluxes, b.forcing, b.sea, count, dt, b.books, p)
 
 

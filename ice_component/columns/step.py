@@ -43,6 +43,7 @@ def step_columns(cells: Integers, icy: bool, grid: Gridded, tallies: Tallies, b:
             if p.dynamics:
                 processes.deform(b, grid.bounds, p)
             processes.tidy(b, grid.bounds, p)
+        processes.meet_sea(b, grid.levelled.top_layer, count, dt, p)
         processes.meet_air(b, grid.levelled, count, dt, p)
         changed = icy
         if p.thermodynamics:

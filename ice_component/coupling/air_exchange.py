@@ -8,8 +8,9 @@ from ice_component.contents import AREA, SNOW, VOLUME
 from ice_component.coupling import bulk
 from ice_component.coupling.bulk import Air, IceFluxes
 from ice_component.coupling.forcing import Forcing
+from ice_component.coupling.ocean_exchange import share_by_area
 from ice_component.diagnostics import books as entry
-from ice_component.diagnostics.books import LEADS, WHOLE_CELL, Books, book_ocean
+from ice_component.diagnostics.books import LEADS, Books, book_ocean
 from ice_component.elementary import clip, exp, log, ratio
 from ice_component.jit import formula, vectorised
 from ice_component.parameters import Compiled
@@ -96,23 +97,6 @@ def bulk_over_water(fluxes: Fluxes, forcing: Forcing, sea: Sea, p: Compiled) -> 
         fluxes.stress_magnitude[i] = found.drag * forcing.Sa_wspd[i]
 
 
-@vectorised
-def remainder_over_water(fluxes: Fluxes, forcing: Forcing, categories: int) -> None:
-    """Open water gets what the ice leaves of the cell's totals, so they hold whatever the ice area has become."""
-    for i in range(LANES):
-        fluxes.lead_nonsolar[i] = forcing.Faxa_nonsol[i]
-        fluxes.lead_sunlight[i] = forcing.Faxa_swnet[i]
-        fluxes.lead_evaporation[i] = -forcing.Faxa_evap[i]
-        east, north = forcing.Faox_taux[i], forcing.Faox_tauy[i]
-        fluxes.stress_east[i], fluxes.stress_north[i] = east, north
-        fluxes.stress_magnitude[i] = math.sqrt(east * east + north * north)
-    for n in range(categories):
-        for i in range(LANES):
-            fluxes.lead_nonsolar[i] -= fluxes.area[n, i] * fluxes.nonsolar[n, i]
-            fluxes.lead_sunlight[i] -= fluxes.area[n, i] * fluxes.sunlight[n, i]
-            fluxes.lead_evaporation[i] -= fluxes.area[n, i] * fluxes.sublimation[n, i]
-
-
 @formula
 def snow_share_in_leads(concentration: float, p: Compiled) -> float:
     """Wind blows snow off the floes, so leads get more than their area's worth."""
@@ -142,9 +126,11 @@ def take_from_air(
         books.air[entry.AIR_SUNLIGHT, i] += dt * fluxes.lead_sunlight[i]
         books.air[entry.AIR_WATER, i] += dt * water
         books.air[entry.AIR_WATER_HEAT, i] += dt * carried
-        fluxes.lead_nonsolar[i] += carried
+        # Rain drains through the ice where it falls. So does its heat, if the leads have a column of their own.
+        rain_heat = p.water_heat_capacity * rain * air_temperature if p.ocean_exchange_is_column else 0.0
+        fluxes.lead_nonsolar[i] += carried - rain_heat
         book_ocean(books, LEADS, i, dt * (lead_snow - evaporation), 0.0, dt * fluxes.lead_nonsolar[i])
-        books.ocean[WHOLE_CELL, entry.WATER, i] += dt * rain  # it drains through the ice where it falls
+        share_by_area(sea, books, i, dt * rain, 0.0, dt * rain_heat)
         books.ocean[LEADS, entry.SUNLIGHT, i] += dt * fluxes.lead_sunlight[i]
     for n in range(categories):
         for i in range(LANES):

@@ -15,6 +15,8 @@ from ice_component.model import IceModel
 _STATES: Mapping[str, Callable[[IceModel], Floats]] = MappingProxyType({
     "Si_imask": lambda m: m.domain.sea,
     "Si_ifrac": lambda m: m.state.concentration,
+    "Si_ofrac": lambda m: np.where(m.domain.sea, 1 - m.state.concentration, 0.0),
+    "Si_twater": lambda m: m.water_temperature,
     "Si_vice": lambda m: m.state.volume,
     "Si_vsno": lambda m: m.state.snow_volume,
     "Si_snowh": lambda m: surface.per_ice_area(m, m.state.snow_volume),
@@ -29,7 +31,8 @@ _STATES: Mapping[str, Callable[[IceModel], Floats]] = MappingProxyType({
     "Si_load_prev": lambda m: m.load.previous,
 })  # fmt: skip
 COLUMN_EXPORTS = (*(f"{name}_col" for name in OCEAN_EXPORTS), "Si_frac_col")
-EXPORTS = (*_STATES, *AIR_EXPORTS, *OCEAN_EXPORTS, *COLUMN_EXPORTS)
+WATER_EXPORTS = ("Si_ofrac", "Si_twater")  # only for an atmosphere that computes the fluxes
+EXPORTS = (*(name for name in _STATES if name not in WATER_EXPORTS), *AIR_EXPORTS, *OCEAN_EXPORTS, *COLUMN_EXPORTS)
 
 
 def export_state(exports: State, model: IceModel) -> None:
@@ -40,7 +43,7 @@ def export_state(exports: State, model: IceModel) -> None:
 def export_present_columns(exports: State, model: IceModel) -> None:
     """Before any flux has acted, the ocean columns have the areas of the ice as it is."""
     if "Si_frac_col" in exports:
-        exports["Si_frac_col"].data[0] = np.where(model.domain.sea, 1 - model.state.concentration, 0.0)
+        exports["Si_frac_col"].data[0] = _STATES["Si_ofrac"](model)
         exports["Si_frac_col"].data[1:] = model.state.ice[:, AREA]
 
 

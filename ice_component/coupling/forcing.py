@@ -22,12 +22,16 @@ class Forcing:
     Faxa_snow: Lanes
     So_dz: Lanes
     So_swfrac: Lanes
+    Fioo_freezing: Lanes
     Faxa_nonsol: Lanes
     Faxa_swnet: Lanes
     Faxa_evap: Lanes
     Faii_devap: Lanes
-    Faii_tref: Lanes
-    Faii_albedo: Lanes
+    Faox_nonsol: Lanes
+    Faox_dnonsol: Lanes
+    Faox_swnet: Lanes
+    Faox_evap: Lanes
+    Faox_tref: Lanes
     Faox_taux: Lanes
     Faox_tauy: Lanes
     latitude: Lanes
@@ -43,6 +47,14 @@ class Forcing:
 FORCING = tuple(Forcing.__annotations__)
 
 
+class TopLayer(NamedTuple):
+    """What limits the ice's use of the ocean's heat. Arrays are (ocean column, cell); a single one serves for all."""
+
+    temperature: Floats  # K, when the period began
+    unseen: Floats  # J m-2 that the ice has sent and this temperature does not show
+    period: float  # s, for which that heat must last
+
+
 class Levelled(NamedTuple):
     """Inputs that may differ by level, as (level, cell). A single level serves for all."""
 
@@ -53,5 +65,7 @@ class Levelled(NamedTuple):
     sunlight: Floats
     deposition: Floats
     sensitivity: Floats
-    exported_temperature: Floats  # °C, of the surface when the interval began
+    reference_temperature: Floats  # °C, for which they were computed
+    reference_albedo: Floats  # likewise, or 0
     potential: Floats  # Fioo_q, from an ocean that owns the open water
+    top_layer: TopLayer

@@ -8,13 +8,14 @@ from ice_component.arrays import Floats
 from ice_component.constants import ZERO_CELSIUS
 from ice_component.coupling.bulk import AIR_DENSITY
 from ice_component.coupling.fields import SUNLIGHT_BANDS
-from ice_component.coupling.forcing import Levelled
+from ice_component.coupling.forcing import Levelled, TopLayer
 from ice_component.parameters import Parameters
 
 REQUIRED = None
 DEFAULT_CLOUD = 0.81
 _DEFAULT_PRESSURE = 101000.0
 _ICE_FLUXES = ("Faii_nonsol", "Faii_swnet", "Faii_evap", "Faii_dnonsol")
+_WATER_FLUXES = ("Faox_nonsol", "Faox_swnet", "Faox_evap", "Faox_dnonsol", "Faox_tref")
 
 
 def import_defaults(p: Parameters) -> dict[str, float | None]:
@@ -35,9 +36,8 @@ def _from_air(p: Parameters) -> dict[str, float | None]:
     common = {"Faxa_rain": REQUIRED, "Faxa_snow": REQUIRED, "Sa_cloud": DEFAULT_CLOUD}
     if p.atmosphere != "air_state":
         totals = "Faxa_nonsol", "Faxa_swnet", "Faxa_evap", "Faii_taux", "Faii_tauy", "Faox_taux", "Faox_tauy"
-        optional = {"Faii_devap": 0.0, "Sa_tbot": ZERO_CELSIUS}
-        if p.atmosphere == "cell_flux":
-            optional |= {"Faii_tref": 0.0, "Faii_albedo": 0.0}
+        references = tuple(name + kind_suffix(p) for name in ("Faii_tref", "Faii_albedo"))
+        optional = {"Faii_devap": 0.0, "Sa_tbot": ZERO_CELSIUS} | dict.fromkeys(references + _WATER_FLUXES, 0.0)
         return dict.fromkeys(totals + _ice_fluxes(p), REQUIRED) | common | optional
     sunlight = SUNLIGHT_BANDS if p.shortwave == "bands" else ("Faxa_swdn",)
     state: dict[str, float | None] = dict.fromkeys(("Sa_u", "Sa_v", "Sa_tbot", "Sa_shum", *sunlight), REQUIRED)
@@ -55,11 +55,18 @@ def _from_ocean(p: Parameters) -> dict[str, float | None]:
     if p.open_water == "ocean":
         fields["Fioo_q"] = REQUIRED
         del fields["So_dz"], fields["So_swfrac"]  # the ocean keeps the budget of its top layer itself
+    elif p.thermodynamics:
+        fields["Fioo_freezing"] = 0.0
     return fields | ({"So_depth": REQUIRED} if p.landfast else {})
 
 
+def kind_suffix(p: Parameters) -> str:
+    """What follows the name of a field that comes for each kind of ice: a category, or all the ice of a cell."""
+    return "_n" if p.atmosphere == "category_fluxes" else ""
+
+
 def _ice_fluxes(p: Parameters) -> tuple[str, ...]:
-    return tuple(name + ("_n" if p.atmosphere == "category_fluxes" else "") for name in _ICE_FLUXES)
+    return tuple(name + kind_suffix(p) for name in _ICE_FLUXES)
 
 
 def sea_surface(p: Parameters) -> tuple[str, str]:
@@ -76,12 +83,10 @@ def open_water_sea(imports: Mapping[str, Floats], p: Parameters) -> tuple[Floats
     return (temperature[0], salinity[0]) if p.ocean_exchange == "column" else (temperature, salinity)
 
 
-def levelled(imports: Mapping[str, Floats], exported_temperature: Floats, p: Parameters) -> Levelled:
-    cells = exported_temperature[0].size
-    sea = [imports[name] for name in sea_surface(p)]
-    fluxes = [imports.get(name, exported_temperature) for name in _ice_fluxes(p)]  # unused with the air's state
-    potential = imports.get("Fioo_q", exported_temperature)  # likewise, unless the ocean owns the open water
-    return Levelled(*(array.reshape(-1, cells) for array in (*sea, *fluxes, exported_temperature, potential)))
+def levelled(imports: Mapping[str, Floats], top_layer: TopLayer, p: Parameters) -> Levelled:
+    unused = top_layer.temperature  # stands for what the chosen coupling does not read
+    names = (*sea_surface(p), *_ice_fluxes(p), "reference_temperature", f"Faii_albedo{kind_suffix(p)}", "Fioo_q")
+    return Levelled._make([*(imports.get(name, unused).reshape(-1, unused.shape[1]) for name in names), top_layer])
 
 
 def air_stress(imports: Mapping[str, Floats], p: Parameters) -> tuple[Floats, Floats]:

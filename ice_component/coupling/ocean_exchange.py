@@ -7,10 +7,12 @@ from ice_component.constants import GRAM, ZERO_CELSIUS
 from ice_component.contents import AREA, TRACE_VOLUME, VOLUME
 from ice_component.coupling.forcing import Forcing
 from ice_component.diagnostics import books as entry
-from ice_component.diagnostics.books import LEADS, WHOLE_CELL, Books
-from ice_component.jit import vectorised
+from ice_component.diagnostics.books import LEADS, WHOLE_CELL, Books, book_ocean
+from ice_component.elementary import clip
+from ice_component.jit import formula, vectorised
 from ice_component.parameters import Compiled
 from ice_component.records import LANES
+from ice_component.thermodynamics.leads import heat_above_freezing, present_heat
 from ice_component.thermodynamics.seawater import freezing_point
 from ice_component.thermodynamics.surroundings import Fluxes, Sea
 
@@ -25,7 +27,7 @@ def sound_sea(sea: Sea, forcing: Forcing, ice: Floats, columns: int, p: Compiled
     for i in range(LANES):
         sea.mean_temperature[i], sea.mean_salinity[i] = sea.temperature[LEADS, i], sea.salinity[LEADS, i]
         sea.top_thickness[i], sea.top_absorption[i] = forcing.So_dz[i], forcing.So_swfrac[i]
-        sea.frazil_drift[i] = forcing.frazil_drift[i]
+        sea.frazil_drift[i], sea.frazil_heat[i] = forcing.frazil_drift[i], forcing.Fioo_freezing[i]
         sea.covered[i] = sea.ice_volume[i] = 0.0
     for n in range(len(ice)):
         for i in range(LANES):
@@ -36,6 +38,28 @@ def sound_sea(sea: Sea, forcing: Forcing, ice: Floats, columns: int, p: Compiled
             weight = ice[n, AREA, i] / max(sea.covered[i], 1.0)
             sea.mean_temperature[i] += weight * (sea.temperature[n + 1, i] - sea.temperature[LEADS, i])
             sea.mean_salinity[i] += weight * (sea.salinity[n + 1, i] - sea.salinity[LEADS, i])
+
+
+@vectorised
+def ration_heat(sea: Sea, columns: int, share: float, p: Compiled) -> None:
+    """Let the step spend a `share` of the heat that the top layer had when the period began.
+
+    What the ice has sent since can use that heat up, or undo supercooling, but is not trusted to do more.
+    """
+    for column in range(columns):
+        for i in range(LANES):
+            heat = heat_above_freezing(sea, column, i, sea.first_temperature[column, i] - ZERO_CELSIUS, p)
+            left = clip(heat + sea.unseen[column, i], min(heat, 0.0), max(heat, 0.0))
+            sea.withheld[column, i] = present_heat(sea, column, i, p) - share * left
+    for i in range(LANES):
+        sea.shared_heat[i] = 0.0
+
+
+@formula
+def share_by_area(sea: Sea, books: Books, i: int, water: float, carried: float, heat: float) -> None:
+    """Give all ocean columns alike some water, the heat that it carries, and heat that counts in their budgets."""
+    sea.shared_heat[i] += heat
+    book_ocean(books, WHOLE_CELL, i, water, 0.0, carried + heat)
 
 
 @vectorised

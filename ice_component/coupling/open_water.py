@@ -1,9 +1,9 @@
 """The column physics where the ocean owns the open water, and tells the ice what to freeze and what it may melt."""
 
-from ice_component.arrays import Floats, Integers
+from ice_component.arrays import Integers
 from ice_component.constants import ZERO_CELSIUS
 from ice_component.coupling import bulk
-from ice_component.coupling.forcing import Forcing
+from ice_component.coupling.forcing import Forcing, Levelled
 from ice_component.diagnostics import books as entry
 from ice_component.diagnostics.books import LEADS, Books
 from ice_component.elementary import ratio
@@ -27,11 +27,12 @@ def leave_to_ocean(fluxes: Fluxes, forcing: Forcing, categories: int, dt: float,
 
 @stage
 def spend_potential(
-    fluxes: Fluxes, sea: Sea, potential: Floats, cells: Integers, categories: int, dt: float, books: Books, p: Compiled
+    fluxes: Fluxes, sea: Sea, given: Levelled, cells: Integers, categories: int, dt: float, books: Books, p: Compiled
 ) -> None:
     """A positive potential makes new ice, whose heat the ocean has had already. A negative one caps McPhee's flux."""
     for i in range(LANES):
-        to_freeze, offered = max(potential[cells[i]], 0.0), max(-potential[cells[i]], 0.0)
+        potential, spent = given.potential[0, cells[i]], max(-sea.unseen[LEADS, i], 0.0) / given.top_layer.period
+        to_freeze, offered = max(potential, 0.0), max(-potential - spent, 0.0)
         excess = max(sea.temperature[LEADS, i] - sea.freezing_point[LEADS, i], 0.0)
         stirring = p.basal_transfer * max(sea.friction_velocity[i], p.min_friction_velocity)
         flux = min(p.water_density * p.water_heat_capacity * stirring * excess, ratio(offered, fluxes.concentration[i]))

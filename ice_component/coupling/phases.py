@@ -34,6 +34,7 @@ class Component(ABC):
         self._import_shapes: Shapes = {}
         self._export_shapes: Shapes = {}
         self._optional: dict[str, Floats] = {}
+        self._imported = State()  # the fields whose values `_run` is given
 
     def init(self, imports: State, exports: State, clock: Clock) -> None:
         """Advertise and realise the fields, and fill the first exports."""
@@ -59,7 +60,7 @@ class Component(ABC):
         with self.domain.ranks.failing_together():
             values = checked_imports(imports, self._import_shapes, self._optional, self.domain)
             require_writable_exports(exports, self._export_shapes)
-        self._phase = "failed"  # stands if the step raises
+        self._phase, self._imported = "failed", imports  # the phase stands if the step raises
         self._run(values, exports, clock)
         self._phase = "running"
         self._stamp(exports, clock.elapsed, clock.elapsed + clock.step)

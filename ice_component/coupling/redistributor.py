@@ -2,12 +2,9 @@
 
 Thin ice is warmer and darker than thick ice, so it must lose more heat and absorb more light than the
 mean. Each category gets the mean flux, moved along its tangent to the category's own surface. The area
-mean of every flux stays what it was. An atmosphere on a coarser grid may say for which surface it computed
-its flux; the tangent then starts from there, and the mean is kept over its cell instead of the ice's.
+mean of every flux stays what it was.
 """
 
-from ice_component.constants import ZERO_CELSIUS
-from ice_component.coupling.forcing import Forcing
 from ice_component.elementary import ratio
 from ice_component.jit import vectorised
 from ice_component.records import LANES, Lanes
@@ -27,7 +24,7 @@ class IceMeans:
 
 
 @vectorised
-def share_fluxes(fluxes: Fluxes, mean: IceMeans, forcing: Forcing, categories: int, redistribute: bool) -> None:
+def share_fluxes(fluxes: Fluxes, mean: IceMeans, categories: int, redistribute: bool) -> None:
     """Give all categories the mean fluxes over the ice, redistributed or as they are."""
     for i in range(LANES):
         mean.nonsolar[i] = mean.sensitivity[i] = mean.sunlight[i] = mean.sublimation[i] = 0.0
@@ -42,10 +39,6 @@ def share_fluxes(fluxes: Fluxes, mean: IceMeans, forcing: Forcing, categories: i
             mean.sublimation_sensitivity[i] += weight * fluxes.sublimation_sensitivity[n, i]
             mean.temperature[i] += weight * fluxes.reference_temperature[n, i]
             mean.absorptivity[i] += weight * fluxes.absorptivity[n, i]
-    for i in range(LANES):
-        temperature, absorptivity = mean.temperature[i], mean.absorptivity[i]
-        mean.temperature[i] = forcing.Faii_tref[i] - ZERO_CELSIUS if forcing.Faii_tref[i] > 0.0 else temperature
-        mean.absorptivity[i] = 1.0 - forcing.Faii_albedo[i] if forcing.Faii_albedo[i] > 0.0 else absorptivity
     for n in range(categories):
         for i in range(LANES):
             warmer = fluxes.reference_temperature[n, i] - mean.temperature[i] if redistribute else 0.0

@@ -21,6 +21,10 @@ class Field:
     required: bool = True
     # The interval that the values describe, in seconds since the clock's start, if anyone has said.
     period: tuple[float, float] | None = None
+    # For an import, if the coupler has said, in seconds: how long each delivery is held, and how much of this
+    # component's run, counted back from a delivery, the partner had not yet taken in when it computed the values.
+    hold: float | None = None
+    lag: float | None = None
 
     @property
     def name(self) -> str:

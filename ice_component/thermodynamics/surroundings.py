@@ -14,6 +14,9 @@ class Sea:
     temperature: ByCategory
     salinity: ByCategory
     freezing_point: ByCategory
+    first_temperature: ByCategory  # K, when the SST's period began
+    unseen: ByCategory  # J m-2 that the ice has sent and that temperature does not show
+    withheld: ByCategory  # J m-2 of the top layer's heat above freezing that are not for this step to spend
     # Means over the cell.
     mean_temperature: Lanes
     mean_salinity: Lanes
@@ -22,6 +25,8 @@ class Sea:
 
     top_thickness: Lanes  # m, of the ocean's top layer
     top_absorption: Lanes  # the share of sunlight that this layer absorbs
+    shared_heat: Lanes  # J m-2 that all columns gain alike in this step
+    frazil_heat: Lanes  # W m-2 that the ocean has taken from its own frazil
     friction_velocity: Lanes  # m s-1, under the ice
     frazil_drift: Lanes  # m s-1, of frazil relative to the ice
 
@@ -58,4 +63,4 @@ class Fluxes:
     ocean_heat: ByCategory  # into the base of each category, per ice area
     lead_heat: Lanes  # the same from the leads, for all categories
     freezing: Lanes  # J m-2 of cell that new ice must release in this step
-    spare_heat: Lanes  # J m-2 of cell that an ocean which owns the open water can still give
+    spare_heat: Lanes  # J m-2 of cell that the open water can still give

@@ -41,13 +41,14 @@ def test_the_cell_takes_the_airs_total_while_its_ice_vanishes_or_appears(ice, fl
     assert rig.worst_residual() < 1e-14
 
 
-def test_identical_columns_give_the_result_of_one():
-    weather = changeable_weather(GRID)
+def test_identical_columns_give_the_result_of_one_while_the_sea_has_no_heat_to_share():
+    weather = changeable_weather(GRID) | {"Faxa_rain": 0}
+    weather["So_t"] = 273.15 + freezing_point_teos10(weather["So_s"])
     weather |= {"So_t_col": weather["So_t"], "So_s_col": weather["So_s"]}
     one, many = (
         Rig(GRID, ice=patchy_ice(GRID), imports=weather, ocean_exchange=kind).run(5) for kind in ("cell", "column")
     )
-    np.testing.assert_equal(many.state(), one.state())
+    np.testing.assert_equal(many.model.arrays(), one.model.arrays())
 
 
 def test_each_column_has_its_own_freezing_point_and_heat_flux():
