@@ -3,13 +3,18 @@
 import math
 from collections.abc import Iterable
 from dataclasses import dataclass
+from itertools import combinations
 
 import numpy as np
 
 from coupler_adapters.harness.connection import Connection
 from coupler_adapters.harness.link import is_booked
 from coupler_adapters.harness.member import Member, Members
+from coupler_adapters.harness.sequence import Transfer
+from ice_component.arrays import Floats
 from ice_component.diagnostics.ledger import QUANTITIES
+
+UNITS = {"mass": "kg", "salt": "kg", "heat": "J"}
 
 
 @dataclass(frozen=True)
@@ -23,10 +28,14 @@ class Account:
     held: float  # the magnitudes of the contents, summed over cells
 
     @property
+    def unexplained(self) -> float:
+        """What has come from nowhere; negative if it has vanished."""
+        return sum([self.change, self.in_transit, *(-term for term in self.terms.values())])
+
+    @property
     def residual(self) -> float:
         """What is unexplained, relative to the gross exchange; if nothing was exchanged, to the contents."""
-        unexplained = sum([self.change, self.in_transit, *(-term for term in self.terms.values())])
-        return unexplained / (self.gross or self.held or 1.0)
+        return self.unexplained / (self.gross or self.held or 1.0)
 
 
 Accounts = dict[str, Account]  # by quantity: mass, salt and heat
@@ -36,6 +45,7 @@ Accounts = dict[str, Account]  # by quantity: mass, salt and heat
 class Budget:
     system: Accounts
     components: dict[str, Accounts]  # by role, for those that keep a ledger
+    exchanges: dict[tuple[str, str], Accounts]  # by the roles of two that book what passes between them
 
 
 def measure_budget(members: Members, links: Iterable[Connection]) -> Budget:
@@ -64,7 +74,34 @@ def measure_budget(members: Members, links: Iterable[Connection]) -> Budget:
             gross=max((account.gross for account in own.values()), default=0.0),
             held=sum(account.held for account in own.values()),
         )
-    return Budget(system, components)
+    pairs = [
+        (a, b)
+        for a, b in combinations(components, 2)
+        if is_booked(members[a], members[b]) and is_booked(members[b], members[a])
+    ]
+    return Budget(system, components, {pair: _exchange(pair, members, components, flows) for pair in pairs})
+
+
+def _exchange(
+    pair: tuple[str, str],
+    members: Members,
+    components: dict[str, Accounts],
+    flows: list[tuple[Transfer, Floats, Floats]],
+) -> Accounts:
+    """The connectors between two components: what one has gained from the other, they have lost."""
+    between = [(held, taken) for line, held, taken in flows if {line.source, line.destination} == set(pair)]
+    accounts = {}
+    for index, quantity in enumerate(QUANTITIES):
+        terms = {
+            f"{role}.{term}": -components[role][quantity].terms[term]
+            for role in pair
+            for term, partner in (members[role].profile.partners or {}).items()
+            if partner in pair
+        }
+        terms["initial_exports"] = math.fsum(taken[index] for _, taken in between)
+        gross = max(components[role][quantity].gross for role in pair)
+        accounts[quantity] = Account(0.0, math.fsum(held[index] for held, _ in between), terms, gross, 0.0)
+    return accounts
 
 
 def _accounts(member: Member) -> Accounts:

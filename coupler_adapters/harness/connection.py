@@ -34,6 +34,13 @@ class Connection(ABC):
         """The exports of a component that it needs."""
         return ()
 
+    def carries(self, quantity: str) -> bool:
+        """Whether it moves mass, salt or heat from one ledger to another."""
+        return False
+
+    def before_run(self, member: Member) -> None:  # noqa: B027 (optional)
+        """Note that a component on this rank is about to run."""
+
     def after_run(self, member: Member, seconds: float) -> None:  # noqa: B027 (optional)
         """Note that a component on this rank has run."""
 

@@ -6,12 +6,15 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from coupler_adapters.harness.connector_parcel import Parcel, blend, local_axes
+from coupler_adapters.harness.connector_means import WIND, WIND_SPEED, Reference, WindSpeed
+from coupler_adapters.harness.connector_parcel import Parcel, local_axes
 from coupler_adapters.harness.connector_rules import (
     EAST_OF,
+    SLOPE_OF,
     InSpace,
     in_space,
     in_time,
+    is_copy,
     is_forcing,
     read_options,
     weight_of,
@@ -20,8 +23,8 @@ from coupler_adapters.harness.connector_weights import matrix_for
 from coupler_adapters.regrid.distributed import DistributedMatrix, Placement
 from coupler_adapters.regrid.matrix import is_plane
 from ice_component.arrays import Array, Floats
-from ice_component.coupling.fields import FIELDS
-from ice_component.coupling.state import State
+from ice_component.coupling.fields import FIELDS, FieldSpec
+from ice_component.coupling.state import Field
 from ice_component.errors import InputError
 from ice_component.grid.decomposition import Block
 from ice_component.grid.grid import Grid
@@ -36,7 +39,7 @@ class End(NamedTuple):
     """A component as a connector sees it. `ranks` hold its `blocks`; on any other rank `state` is None."""
 
     name: str
-    state: State | None
+    state: Mapping[str, Field] | None
     grid: Grid
     blocks: Sequence[Block]
     ranks: Sequence[int]
@@ -55,22 +58,28 @@ class Connector:
 
     `names` are the exports that it reads and `delivers` the imports that it fills. `delivered_seconds`
     is the source's running time that the last transfer carried: 0 if it repeated the one before.
+    `averages` says whether the source may run several times between two transfers.
     """
 
-    def __init__(self, source: End, destination: End, options: Mapping[str, str], comm: Any = None) -> None:
+    def __init__(
+        self, source: End, destination: End, options: Mapping[str, str], comm: Any = None, *, averages: bool = True
+    ) -> None:
         self.source, self.destination = source, destination
         self.delivered_seconds = 0.0
         self._ranks = Ranks(comm)
         self._from, self._to = (Placement(end.grid, list(end.blocks), list(end.ranks)) for end in (source, destination))
         exported, imported = self._levels(source), self._levels(destination)
-        self.delivers = tuple(name for name in imported if name in exported)
+        self._averages_wind = exported.keys() >= set(WIND) and (averages or not is_copy(source.grid, destination.grid))
+        self.delivers = tuple(
+            name for name in imported if name in exported or (name == WIND_SPEED and self._averages_wind)
+        )
         with self._failing_together():
             self._options = read_options(options)
             parcels = self._parcels(exported, imported)
         self.notes: list[str] = []
         self._shipments = [self._shipment(rule, members) for rule, members in parcels.items()]
         carried = [parcel for members in parcels.values() for parcel in members]
-        self.names = tuple({name: None for p in carried for name in (*p.names, p.weight) if name})
+        self.names = tuple({name: None for p in carried for name in (*p.made_of, p.weight) if name})
         self._window = np.zeros(5)
         self._allocate(carried)
 
@@ -95,6 +104,8 @@ class Connector:
             self._take(1.0)
         self._pass_window()
         for shipment in self._shipments:
+            for parcel, own in shipment.planes.items():
+                parcel.seal(shipment.held[own])
             if shipment.matrix is not None:
                 shipment.matrix.apply(shipment.held)
             if self.destination.state is not None:
@@ -113,10 +124,9 @@ class Connector:
         arrays = {"window": self._window}
         for held, planes, _ in self._shipments:
             for parcel, own in planes.items():
-                single = parcel.planes == 1 and not FIELDS[parcel.names[0]].levels
-                arrays[f"held_{parcel.names[0]}"] = held[own].reshape(
-                    self._from_shape if single else (-1, *self._from_shape)
-                )
+                for key, values in parcel.remembered(held[own]).items():
+                    single = len(values) == 1 and not FIELDS[parcel.names[0]].levels
+                    arrays[key] = values.reshape(self._from_shape if single else (-1, *self._from_shape))
         return arrays
 
     def describe(self) -> list[str]:
@@ -143,13 +153,9 @@ class Connector:
         parcels: dict[InSpace, list[Parcel]] = {}
         for name in self.delivers:
             spec, levels = FIELDS[name], imported[name]
-            rule = in_space(spec, self._options, self.source.grid, self.destination.grid)
-            timing = in_time(spec, self._options)
-            east = FIELDS[EAST_OF.get(name, name)]
-            turns = rule.method != "copy" and not is_plane(self.source.grid)
-            names = (east.name, east.north) if east.north and turns else (name,)
-            weight = weight_of(spec, exported) if rule.method != "copy" or timing == "mean" else None
-            for needed in filter(None, (name, *names, weight)):
+            rule = in_space(spec, self._options, self.source.grid, self.destination.grid, exported)
+            parcel = self._parcel(spec, levels, rule.method != "copy", exported)
+            for needed in filter(None, (*parcel.made_of, parcel.weight)):
                 if needed not in exported:
                     raise InputError(f"{name} cannot be regridded or averaged unless {needed} is exported too.")
                 if exported[needed] != levels:
@@ -157,9 +163,19 @@ class Connector:
                         f"{self.source.name} exports {needed} with {exported[needed]} {spec.levels} levels, "
                         f"but {self.destination.name} imports {name} with {levels}."
                     )
-            if (parcel := Parcel(names, levels, weight, timing)) not in parcels.setdefault(rule, []):
+            if parcel not in parcels.setdefault(rule, []):
                 parcels[rule].append(parcel)
         return parcels
+
+    def _parcel(self, spec: FieldSpec, levels: int, regridded: bool, exported: Mapping[str, int]) -> Parcel:
+        name, timing = spec.name, in_time(spec, self._options)
+        if name == WIND_SPEED and self._averages_wind:
+            return WindSpeed((name,), levels, None, timing, is_exported=name in exported)
+        if name in SLOPE_OF:
+            return Reference((name,), levels, SLOPE_OF[name] if SLOPE_OF[name] in exported else None, timing, regridded)
+        east = FIELDS[EAST_OF.get(name, name)]
+        names = (east.name, east.north) if east.north and regridded and not is_plane(self.source.grid) else (name,)
+        return Parcel(names, levels, weight_of(spec, exported) if regridded or timing == "mean" else None, timing)
 
     def _shipment(self, rule: InSpace, parcels: list[Parcel]) -> _Shipment:
         names = [name for parcel in parcels for name in parcel.names if name in self.delivers]
@@ -196,20 +212,20 @@ class Connector:
         assert exports is not None
         for held, planes, _ in self._shipments:
             for parcel, own in planes.items():
-                fields = [self._export(exports, name, parcel.levels) for name in parcel.names]
+                fields = [self._export(exports, name, parcel.levels) for name in parcel.made_of]
                 weight = self._export(exports, parcel.weight, parcel.levels) if parcel.weight else None
                 if share == 1 or parcel.in_time == "last":
                     parcel.pack(fields, weight, self._sea, self._from_axes, held[own])
                 elif parcel.in_time == "mean":
                     parcel.pack(fields, weight, self._sea, self._from_axes, self._newest[: parcel.planes])
-                    blend(held[own], self._newest[: parcel.planes], share)
-        period = next((exports[name].period for name in self.delivers if exports[name].period), None)
+                    parcel.extend(held[own], self._newest[: parcel.planes], share)
+        period = next((exports[name].period for name in self.names if exports[name].period), None)
         self._window[_HAS_PERIOD] = period is not None
         if period is not None:
             self._window[_START] = period[0] if share == 1 else self._window[_START]
             self._window[_END] = period[1]
 
-    def _export(self, exports: State, name: str, levels: int) -> Floats:
+    def _export(self, exports: Mapping[str, Field], name: str, levels: int) -> Floats:
         shape = (levels, *self._from_shape) if FIELDS[name].levels else self._from_shape
         if name not in exports or np.shape(data := exports[name].data) != shape:
             raise InputError(f"{self}: the export {name} must be present, with the shape {shape}.")
@@ -224,13 +240,13 @@ class Connector:
         for rank in self._to_inform:
             comm.Send(self._window, rank, _TAG)
 
-    def _deliver(self, shipment: _Shipment, imports: State) -> None:
+    def _deliver(self, shipment: _Shipment, imports: Mapping[str, Field]) -> None:
         arrived = shipment.held if shipment.matrix is None else shipment.matrix.result
         for parcel, own in shipment.planes.items():
             fields = [self._import(imports, name, parcel.levels) for name in parcel.names]
             parcel.unpack(arrived[own], self._to_axes, fields, self._spare)
 
-    def _import(self, imports: State, name: str, levels: int) -> Floats:
+    def _import(self, imports: Mapping[str, Field], name: str, levels: int) -> Floats:
         """Stamp an import and return the memory to fill."""
         if name not in self.delivers:  # the other half of a vector
             return self._unwanted[:levels]

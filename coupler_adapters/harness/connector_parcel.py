@@ -4,7 +4,7 @@ A vector becomes its three Cartesian components, since east and north turn from 
 that holds on a fraction f of the cell becomes x, f x and f, and is (f x) / f on arrival.
 """
 
-from typing import NamedTuple
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -20,13 +20,19 @@ _AT_POLE = 89.999  # degrees; here twins may have any two longitudes, and so two
 _NO_AREA = 1e-200  # below this, f x loses its digits
 
 
-class Parcel(NamedTuple):
+@dataclass(frozen=True)
+class Parcel:
     """A scalar field, or the two parts of a vector."""
 
     names: tuple[str, ...]
     levels: int  # at least 1
     weight: str | None
     in_time: InTime
+
+    @property
+    def made_of(self) -> tuple[str, ...]:
+        """The exports that `pack` takes as its fields."""
+        return self.names
 
     @property
     def components(self) -> int:
@@ -47,6 +53,17 @@ class Parcel(NamedTuple):
         if weight is not None:
             _at_sea(weight, sea, weights)
             _weigh(plain, weights, weighted)
+
+    def extend(self, mean: Floats, newest: Floats, share: float) -> None:
+        """Let the newest planes make up a share of the mean in time."""
+        _blend(mean, newest, share)
+
+    def seal(self, planes: Floats) -> None:
+        """Make the planes ready to be sent."""
+
+    def remembered(self, planes: Floats) -> dict[str, Floats]:
+        """The planes that a restart holds, by name."""
+        return {f"held_{self.names[0]}": planes}
 
     def unpack(self, planes: Floats, axes: Floats, fields: list[Floats], spare: Floats) -> None:
         plain, weighted, weights = self._parts(planes)
@@ -71,7 +88,7 @@ def local_axes(grid: Grid, block: Block) -> Floats:
 
 
 @kernel
-def blend(mean: Floats, newest: Floats, share: float) -> None:
+def _blend(mean: Floats, newest: Floats, share: float) -> None:
     """Extend a running mean. A value that does not change keeps its bits."""
     for plane in range(mean.shape[0]):
         for cell in range(mean.shape[1]):

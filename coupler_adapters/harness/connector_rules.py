@@ -1,6 +1,6 @@
 """A connector's options, and how each field is treated in space and time unless they say otherwise."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from pathlib import Path
 from typing import Any, Literal, NamedTuple
 
@@ -16,6 +16,12 @@ SEA_FRACTION, COLUMN_AREAS = "Si_imask", "Si_frac_col"
 # The weather; the ocean's motion, whose fast waves a snapshot would alias; and the areas that belong to fluxes.
 _AVERAGED_STATES = ("Sa_", "So_u", "So_v", "So_ssh", "So_dhd", COLUMN_AREAS)
 EAST_OF = {spec.north: name for name, spec in FIELDS.items() if spec.north}
+# The reference temperature of each line Q + Q'(T − T_ref), and its slope Q'.
+SLOPE_OF = {"Faii_tref": "Faii_dnonsol", "Faii_tref_n": "Faii_dnonsol_n", "Faox_tref": "Faox_dnonsol"}
+_HEIGHTS = ("So_ssh", "So_ssh_eq")
+_TOTALS = ("Faxa_nonsol", "Faxa_swnet", "Faxa_evap")  # of an atmosphere that keeps a budget with the surface
+# Besides vectors: the fields that never come near a bound, and need not fit together with one that does.
+_UNBOUNDED = ("Sa_tbot", "Sa_ptem", "Sa_pbot", "Sa_dens", "Sa_z", "Faxa_lwdn", *_HEIGHTS)
 
 
 class Options(Settings):
@@ -70,14 +76,29 @@ class InSpace(NamedTuple):
     correct_areas: bool = False
     unit_rows: bool = False  # rescale the "integral" weights so that a constant stays constant
     zero_if_uncovered: bool = False
+    keeps_slope: bool = False  # a plane stays a plane, up to coasts and edges
+    keeps_bounds: bool = False  # no negative weights, whatever the file holds
+    keeps_total: bool = False  # each source cell gives what it holds over its sea fraction, and no more
 
 
-def in_space(spec: FieldSpec, options: Options, source: Grid, destination: Grid) -> InSpace:
-    if source.fingerprint == destination.fingerprint and (source.area == destination.area).all():
+def is_copy(source: Grid, destination: Grid) -> bool:
+    return source.fingerprint == destination.fingerprint and bool((source.area == destination.area).all())
+
+
+def in_space(
+    spec: FieldSpec, options: Options, source: Grid, destination: Grid, exported: Collection[str] = ()
+) -> InSpace:
+    if is_copy(source, destination):
         return InSpace("copy")
     if options.remapMethod == "redist":
         raise InputError(f"redist needs the same grid and mask at both ends, not {source} and {destination}.")
-    return between_grids(spec, options, can_conserve=is_plane(source) == is_plane(destination))
+    rule = between_grids(spec, options, can_conserve=is_plane(source) == is_plane(destination))
+    keeps_budget = spec.name in _TOTALS or (spec.name.startswith("Faxa_") and _TOTALS[0] in exported)
+    return rule._replace(
+        keeps_slope=spec.name in _HEIGHTS,
+        keeps_bounds=options.weightFile is not None and not _may_overshoot(spec),
+        keeps_total=rule.correct_areas and keeps_budget,
+    )
 
 
 def between_grids(spec: FieldSpec, options: Options, can_conserve: bool = True) -> InSpace:
@@ -91,8 +112,8 @@ def between_grids(spec: FieldSpec, options: Options, can_conserve: bool = True) 
         return InSpace(method)
     # An amount per cell area adds up over the cells; any other field is a value that holds at a place.
     amount = (spec.is_flux and spec.per == "cell" and not _is_stress(spec)) or spec.name.startswith("Si_load")
-    to_ocean = spec.name.startswith(("Foxx_", "Si_load", COLUMN_AREAS))
-    normalization = options.normType or ("integral" if to_ocean else "fracarea")
+    with_ocean = spec.name.startswith(("Foxx_", "Fioo_freezing", "Si_load", COLUMN_AREAS))
+    normalization = options.normType or ("integral" if with_ocean else "fracarea")
     if normalization == "integral":
         return InSpace(method, normalization, unit_rows=not amount)
     return InSpace(method, normalization, correct_areas=amount)
@@ -119,6 +140,12 @@ def weight_of(spec: FieldSpec, exported: Mapping[str, int]) -> str | None:
 def is_forcing(spec: FieldSpec) -> bool:
     """Whether an atmosphere supplies the field, and so must lie above all of the destination's sea."""
     return spec.name.startswith(("Sa_", "Faxa_", "Faii_", "Faox_"))
+
+
+def _may_overshoot(spec: FieldSpec) -> bool:
+    """A vector of the ice or of a column goes with an area, which is bounded."""
+    is_vector = spec.north is not None or spec.name in EAST_OF
+    return spec.name in _UNBOUNDED or (is_vector and not spec.name.startswith(("Si_", "Fioi_", "Foxx_")))
 
 
 def _is_stress(spec: FieldSpec) -> bool:

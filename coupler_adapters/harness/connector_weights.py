@@ -1,19 +1,23 @@
 """The matrix for a connector's fields, and a plain account of what it does."""
 
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 from scipy.sparse import csr_array, diags_array
 
 from coupler_adapters.harness.connector_rules import InSpace, Options
 from coupler_adapters.regrid.build import weights
+from coupler_adapters.regrid.coasts import total_keeping
 from coupler_adapters.regrid.matrix import Weights, is_plane, with_unit_rows
 from coupler_adapters.regrid.search import beyond_edge
+from coupler_adapters.regrid.slopes import slope_keeping
+from coupler_adapters.regrid.weight_file import least_weight
 from ice_component.arrays import Mask
 from ice_component.errors import InputError
 from ice_component.grid.grid import Grid
 
-_ROUND_OFF = 1e-9  # of a cell's area
+_ROUND_OFF = 1e-9  # of a cell's area, or of a weight
 
 
 def matrix_for(
@@ -26,6 +30,11 @@ def matrix_for(
         return matrix, "copied"
     # The sea fraction is conservative even where a file gives the other fields another method.
     file = options.weightFile if rule.method == options.remapMethod else None
+    remark = ""
+    if file and rule.keeps_bounds and least_weight(file) < -_ROUND_OFF:
+        weights(source, destination, rule.method, file=file)  # a file for other grids is still a mistake
+        remark = f"; with first-order weights, since {file.name} has negative ones, which overshoot"
+        file = None
     found = weights(
         source,
         destination,
@@ -37,6 +46,8 @@ def matrix_for(
         generator=options.generator,
         file=file,
     )
+    if file and rule.keeps_bounds:
+        found = replace(found, matrix=_without_round_off(found))
     if rule.zero_if_uncovered:
         return found.matrix, "the share of each cell that is sea"
     if options.unmappedAction == "error":
@@ -49,14 +60,27 @@ def matrix_for(
         _refuse(outside, destination, f"lie outside the source's {source}. {advice}")
     if rule.unit_rows:
         found = replace(found, matrix=with_unit_rows(found.matrix))
-    account = _account(found, rule)
+    account = _account(found, rule) + remark
+    if rule.keeps_slope:
+        return slope_keeping(found), account
     if forcing and rule.correct_areas:
-        plain = weights(
-            source, destination, "conserve", normalization="dstarea", generator=options.generator, file=file
+        overlaps = partial(
+            weights, source, destination, "conserve", normalization="dstarea", generator=options.generator, file=file
         )
-        if exposed := np.count_nonzero(plain.matrix.sum(axis=1)[destination.counted.ravel()] < 1 - _ROUND_OFF):
-            account += f"; {exposed} cells are not wholly under the atmosphere and get more than it gives"
+        if exposed := np.count_nonzero(overlaps().matrix.sum(axis=1)[destination.counted.ravel()] < 1 - _ROUND_OFF):
+            account += f"; {exposed} cells are not wholly under the atmosphere"
+            may_thin = rule.keeps_total and options.extrapMethod != "nearest_stod"
+            if may_thin and (matrix := total_keeping(found, overlaps(correct_areas=True))) is not None:
+                loss = 1 - (matrix.sum(axis=1) / found.matrix.sum(axis=1).clip(_ROUND_OFF))[matrix.nonzero()[0]].min()
+                return matrix, f"{account}, so its fluxes are spread over them, and thinned by up to {100 * loss:.2g} %"
+            account += " and get more than it gives"
     return found.matrix, account
+
+
+def _without_round_off(found: Weights) -> csr_array:
+    """A file's weights may lie just below 0, or add up to just above 1."""
+    matrix = csr_array(found.matrix.maximum(0))
+    return matrix if found.method == "conserve" else with_unit_rows(matrix)
 
 
 def _refuse(cells: Mask, grid: Grid, fault: str) -> None:

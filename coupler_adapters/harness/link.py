@@ -1,12 +1,13 @@
 """A connector within a simulation, and the mass, salt and heat that are on their way through it."""
 
-import warnings
 from collections.abc import Callable, Collection, Sequence
+from itertools import pairwise
 
 import numpy as np
 
 from coupler_adapters.harness.connection import Connection
 from coupler_adapters.harness.connector import Connector, End
+from coupler_adapters.harness.embedded_surface import embedded_surface
 from coupler_adapters.harness.member import Member, Members
 from coupler_adapters.harness.sequence import LABELS, Advance, Transfer, fault
 from ice_component.arrays import Floats
@@ -21,27 +22,25 @@ _CARRIERS: dict[str, dict[str, tuple[str, ...]]] = {
     "ice": {"heat": ("Faxa_nonsol", "Faxa_swnet", "Fioo_freezing")},
 }
 _OUTWARD = ("Fioo_freezing",)  # these take from the component that imports them
-_UNSTABLE_EMBEDDING = (
-    "Embedded ice gets So_ssh from an ocean on another grid, which is unstable: the regridded surface does not fit "
-    "the load, and resting ice starts to slide. Set ice.ocean_adds_load = true, with an ocean that exports So_ssh_eq."
-)
 
 
 class Link(Connection):
     """Every rank has one for each connector of the sequence."""
 
-    def __init__(self, transfer: Transfer, members: Members, world: Ranks) -> None:
+    def __init__(self, transfer: Transfer, members: Members, world: Ranks, averages: bool) -> None:
         self.line = transfer
         self.source, self.destination = source, destination = members[transfer.source], members[transfer.destination]
+        self._surface = surface = embedded_surface(source, destination)
+        states = (surface.exports, surface.imports) if surface else (source.exports, destination.imports)
         ends = [
             End(member.role, state if member.is_here else None, member.grid, member.profile.blocks, member.ranks)
-            for member, state in ((source, source.exports), (destination, destination.imports))
+            for member, state in zip((source, destination), states, strict=True)
         ]
         try:
-            self.connector = Connector(ends[0], ends[1], dict(transfer.options), world.comm)
+            self.connector = Connector(ends[0], ends[1], dict(transfer.options), world.comm, averages=averages)
         except InputError as error:
             raise fault(transfer.line, str(error)) from None
-        self.delivers = self.connector.delivers
+        self.delivers = surface.as_imported(self.connector.delivers) if surface else self.connector.delivers
         self._is_here = bool(self.delivers) and (source.is_here or destination.is_here)
         self._carriers = self._find_carriers()
         # Of the seconds that the last delivery covers, those that the destination has not yet run.
@@ -53,18 +52,32 @@ class Link(Connection):
     def transfer(self) -> None:
         if not self._is_here:
             return
+        if self._surface:
+            self._surface.add_oceans_load(has_run=False)  # which the connector reads only until the ocean has run
         self.connector.transfer()
+        if self._surface:
+            self._surface.subtract_ices_load()
         if self._carriers and self.destination.is_here and self.connector.delivered_seconds:
             self._unused[...], self._on_initial[...] = self.connector.delivered_seconds, False
 
     def describe(self) -> list[str]:
-        return self.connector.describe()
+        return self.connector.describe() + (self._surface.describe() if self._surface else [])
 
     def reads(self, member: Member) -> Collection[str]:
-        return self.connector.names if member is self.source else ()
+        names = self.connector.names if member is self.source else ()
+        return (*names, *self._surface.reads(member)) if self._surface else names
+
+    def carries(self, quantity: str) -> bool:
+        return quantity in self._carriers
+
+    def before_run(self, member: Member) -> None:
+        if self._surface and member is self.destination:
+            self._surface.subtract_ices_load()
 
     def after_run(self, member: Member, seconds: float) -> None:
         if member is self.source and self._is_here:
+            if self._surface:
+                self._surface.add_oceans_load(has_run=True)
             self.connector.accumulate(seconds)
         elif member is self.destination and self._carriers:
             if self._on_initial:
@@ -106,6 +119,8 @@ class Link(Connection):
         if self.destination.is_here and self._carriers:
             counts = {"unused": self._unused, "on_initial": self._on_initial, "initial": self._initial}
             sections[f"{name}/destination"] = Section(counts)
+        if self.destination.is_here and self._surface:
+            sections[f"{name}/surface"] = self._surface.restart_section()
         return sections
 
     def _find_carriers(self) -> dict[str, list[str]]:
@@ -141,7 +156,7 @@ def is_booked(member: Member, partner: Member) -> bool:
 def connect(actions: Sequence[Advance | Transfer], members: Members, world: Ranks) -> dict[Transfer, Link]:
     """The links of a sequence, once it is clear that they fill every required import exactly once."""
     transfers = dict.fromkeys(action for action in actions if isinstance(action, Transfer))
-    links = {transfer: Link(transfer, members, world) for transfer in transfers}
+    links = {transfer: Link(transfer, members, world, _averages(transfer, actions)) for transfer in transfers}
     filled: dict[tuple[str, str], Transfer] = {}
     for transfer, link in links.items():
         for name in link.delivers:
@@ -155,18 +170,13 @@ def connect(actions: Sequence[Advance | Transfer], members: Members, world: Rank
         raise InputError(" ".join(faults))
     for link in links.values():
         link.require_conserving(actions)
-        if _regrids_depressed_surface(link):
-            link.connector.notes.append(_UNSTABLE_EMBEDDING)
-            if world.rank == 0:
-                warnings.warn(_UNSTABLE_EMBEDDING, stacklevel=2)
     return links
 
 
-def _regrids_depressed_surface(link: Link) -> bool:
-    """The ice requires So_ssh only if it is embedded."""
-    is_depressed = link.destination.role == "ice" and "So_ssh" in link.destination.profile.required
-    regrids = link.source.grid.fingerprint != link.destination.grid.fingerprint
-    return is_depressed and regrids and "So_ssh" in link.connector.delivers
+def _averages(transfer: Transfer, actions: Sequence[Advance | Transfer]) -> bool:
+    """Whether the source ever runs twice without this transfer in between."""
+    own = [each for each in actions if each == transfer or (isinstance(each, Advance) and each.role == transfer.source)]
+    return any(transfer not in pair for pair in pairwise([*own, own[0]]))
 
 
 def _explain_unconnected(member: Member, missing: list[str], members: Members) -> str:

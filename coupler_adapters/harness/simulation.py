@@ -8,6 +8,7 @@ from pathlib import Path
 from time import perf_counter
 from typing import Any
 
+from coupler_adapters.harness.budget_watch import BudgetWatch
 from coupler_adapters.harness.case import Case
 from coupler_adapters.harness.case_grids import build_grids, grids_of_restart, require_room_for_ice
 from coupler_adapters.harness.checkpoint import elapsed_at, read_checkpoint, write_checkpoint
@@ -90,11 +91,12 @@ class Simulation:
         with self._call("init", "new"):
             if restart is None:
                 self._start()
-                return
-            with RestartFile(restart, self._world) as file:
-                self._adopt_time_and_grids(file)
-                self._start()  # cold, which gives a value to whatever the file lacks
-                read_checkpoint(file, self._system)
+            else:
+                with RestartFile(restart, self._world) as file:
+                    self._adopt_time_and_grids(file)
+                    self._start()  # cold, which gives a value to whatever the file lacks
+                    read_checkpoint(file, self._system)
+            self._watch = BudgetWatch(self._system, is_fatal=self.case.run.open_budget == "error")
 
     def step(self) -> None:
         """Run the sequence once, and advance the clock by the coupling step."""
@@ -113,6 +115,8 @@ class Simulation:
                     if stream.is_due(self.clock):
                         self._write(stream)
                         stream.begin(self.clock)
+            with self._timing("connectors"):
+                self._watch.after_step()
 
     def summary(self) -> dict[str, Any]:
         """The budgets, notes and hemispheric series since the cold start, laid out as in summary.json."""
@@ -137,6 +141,7 @@ class Simulation:
         for member in self._members.values():
             member.clock.elapsed = self.clock.elapsed
             member.call("finalize")
+        self._watch.check()  # last, so that its error loses no output
 
     def _adopt_time_and_grids(self, file: RestartFile) -> None:
         self.clock.elapsed = elapsed_at(file, self.clock)
@@ -196,6 +201,8 @@ class Simulation:
         if not member.is_here:
             return
         member.clock.elapsed, member.clock.step = self.clock.elapsed + action.offset, action.seconds
+        for link in self._system.links.values():
+            link.before_run(member)
         with self._timing(action.role):
             member.call("run")
         with self._timing("connectors"):

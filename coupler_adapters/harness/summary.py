@@ -4,7 +4,7 @@ import textwrap
 from collections.abc import Mapping
 from typing import Any
 
-from coupler_adapters.harness.budget import Accounts, measure_budget
+from coupler_adapters.harness.budget import UNITS, Accounts, measure_budget
 from coupler_adapters.harness.case import Case
 from coupler_adapters.harness.history import VERSION
 from coupler_adapters.harness.paths import spell
@@ -12,7 +12,6 @@ from coupler_adapters.harness.system import System
 from ice_component.constants import DAY
 
 FORMAT_VERSION = 1
-_UNITS = {"mass": "kg", "salt": "kg", "heat": "J"}
 _ENTRIES = ("change", "in_transit", "terms", "gross", "residual")
 
 
@@ -83,6 +82,6 @@ def outline(summary: dict[str, Any]) -> str:
 
 def _table(accounts: Accounts) -> dict[str, dict[str, Any]]:
     return {
-        quantity: {"units": _UNITS[quantity], **{entry: getattr(account, entry) for entry in _ENTRIES}}
+        quantity: {"units": UNITS[quantity], **{entry: getattr(account, entry) for entry in _ENTRIES}}
         for quantity, account in accounts.items()
     }

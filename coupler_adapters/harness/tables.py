@@ -57,6 +57,9 @@ class RunTable(Settings):
     sequence: str | None = setting(None, "", "Run sequence; by default atmosphere, ice and ocean in turn")
     restart_every: HowOften | None = setting(None, "", "Frequency of restarts besides the one at the end")
     keep_restarts: bool = setting(False, "", "Also keep each of those, as restarts/DATE.nc")
+    open_budget: Literal["warning", "error"] = setting(
+        "warning", "", "What a leak of mass, salt or heat is: a warning, or an error that ends the run"
+    )
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:

@@ -8,9 +8,9 @@ each source cell's gifts are scaled to add up to exactly its area.
 """
 
 import numpy as np
-from scipy.sparse import csr_array
+from scipy.sparse import csr_array, diags_array
 
-from coupler_adapters.regrid.matrix import RawWeights, ratio, scaled
+from coupler_adapters.regrid.matrix import RawWeights, Weights, ratio, scaled
 from coupler_adapters.regrid.search import positions, tree
 from ice_component.arrays import Floats, Integers
 from ice_component.errors import InputError
@@ -38,6 +38,23 @@ def integral_keeping(raw: RawWeights, source: Grid, destination: Grid) -> csr_ar
         + _spread(shortfall, there, source_area * _BURDEN, here, reach)
     )
     return scaled(csr_array(gifts), rows=ratio(1.0, area), columns=ratio(source_area, gifts.sum(axis=0)))
+
+
+def total_keeping(found: Weights, overlaps: Weights) -> csr_array | None:
+    """The found weights, thinned so that a source cell gives no more than it does by the plain `overlaps`.
+
+    That is for a destination that juts out a little; None if it does by more than the source can bear.
+    """
+    area = (found.destination.area * found.destination.counted).ravel()
+    asked, owned = area @ found.matrix, area @ overlaps.matrix
+    room = owned * (1 + _BURDEN) - asked
+    if room.sum() <= 0:
+        return None
+    here, _ = positions(found.source, found.destination)
+    excess = np.maximum(-room, 0)
+    suppliers = diags_array(asked - excess) + _spread(excess, here, np.maximum(room, 0), here, reach=np.inf)
+    matrix = found.matrix @ scaled(csr_array(suppliers), rows=ratio(1.0, asked))
+    return scaled(matrix, columns=ratio(owned, area @ matrix))
 
 
 def _mismatch(grid: Grid, covered: Floats, other: Grid) -> Floats:

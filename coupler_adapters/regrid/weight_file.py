@@ -88,6 +88,16 @@ def cell_counts(path: str | PathLike[str]) -> tuple[int | None, int | None]:
     return sizes.get("n_a", sizes.get("src_grid_size")), sizes.get("n_b", sizes.get("dst_grid_size"))
 
 
+def least_weight(path: str | PathLike[str]) -> float:
+    """Negative in a file of higher order, such as patch or second-order conservative; 0 in any other."""
+    with open_dataset(path) as dataset:
+        try:
+            stored = [_values(dataset, name) for name in _LAYOUTS if _has(dataset, name)]
+        except RuntimeError as error:
+            raise InputError(f"{path}: {error}") from None
+    return float(min((values.min(initial=0) for values in stored), default=0))
+
+
 def read_weight_file(path: str | PathLike[str], source: Grid, destination: Grid, method: Method) -> RawWeights:
     """Read weights, after checking all that the file says about its grids."""
     if (declared := file_method(path)) not in (method, None):

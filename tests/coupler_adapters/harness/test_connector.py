@@ -176,7 +176,9 @@ def test_a_restart_within_a_window_keeps_the_bits(transfer_first):
 
 def test_a_step_allocates_no_array():
     ocean = Grid.lonlat(120, 60)
-    connector = connect(Grid.lonlat(100, 70), ocean, ["Foxx_water", "Si_u", "Si_v", "Si_ifrac"])
+    connector = connect(
+        Grid.lonlat(100, 70), ocean, ["Foxx_water", "Si_u", "Si_v", "Si_ifrac", "Sa_u", "Sa_v", "Sa_wspd", "Faii_tref"]
+    )
     for measured in (False, True):
         if measured:
             tracemalloc.start()

@@ -14,6 +14,7 @@ from ice_component.errors import InputError
 from ice_component.jit import cache_folder
 
 FIELDS = ["Foxx_water", "Foxx_taux_col", "Foxx_tauy_col", "Si_t", "Si_ifrac", "Si_imask", "Si_load_prev", "Sa_tbot"]
+FIELDS += ["Sa_u", "Sa_v", "Sa_wspd", "So_ssh", "Faii_tref_n", "Faii_dnonsol_n"]
 # The ranks and the layout of the source, then those of the destination.
 PLACEMENTS = [
     ((0, 1, 2, 3), None, (0, 1, 2, 3), None),
@@ -41,7 +42,8 @@ def exchange(comm, placement):
         random = np.random.default_rng(0)
         for start, stop in ((0, 30), (30, 100)):
             for name, field in (connector.source.state or {}).items():
-                export(connector, **{name: random.uniform(0, 1, (*field.data.shape[:-2], *grids[0].shape))})
+                sign = -1 if name == "Faii_dnonsol_n" else 1
+                export(connector, **{name: sign * random.uniform(0, 1, (*field.data.shape[:-2], *grids[0].shape))})
                 field.period = (start, stop)
             connector.accumulate(stop - start)
         if connector.source.state or connector.destination.state:

@@ -57,6 +57,7 @@ def test_the_series_are_those_of_a_sheet_with_known_growth(toy_case):
 
 @pytest.mark.parametrize("ocean_grid", [None, {"type": "lonlat", "nx": 5, "ny": 3, "south": 60}])
 @pytest.mark.parametrize("sequence", SEQUENCES)
+@pytest.mark.filterwarnings("error")
 def test_the_budget_closes_whatever_is_in_transit(toy_case, sequence, ocean_grid):
     summary = stepped(toy_case, sequence, overrides={"ocean.grid": ocean_grid}).summary()
     assert max(summary["budget"].values()) < 1e-13
@@ -65,6 +66,7 @@ def test_the_budget_closes_whatever_is_in_transit(toy_case, sequence, ocean_grid
     assert (abs(mass["in_transit"]) > 0.05 * abs(mass["change"])) == (sequence != "in turn")
 
 
+@pytest.mark.filterwarnings("error")
 def test_fluxes_that_the_ice_exports_at_init_are_a_term_of_their_own(toy_case, monkeypatch):
     def data_init(self, imports, exports, clock):
         exports["Foxx_nonsol"].data[...] = 50.0
@@ -76,6 +78,7 @@ def test_fluxes_that_the_ice_exports_at_init_are_a_term_of_their_own(toy_case, m
     assert abs(heat["residual"]) < 1e-13
 
 
+@pytest.mark.filterwarnings("ignore:The .* budget is open")
 def test_a_leak_planted_in_a_component_is_caught_and_placed(toy_case):
     summary = stepped(toy_case, overrides={"ice.leak": 1e-8}).summary()
     assert min(summary["budget"].values()) > 1e-9
@@ -84,6 +87,7 @@ def test_a_leak_planted_in_a_component_is_caught_and_placed(toy_case):
 
 
 @pytest.mark.parametrize("sequence", SEQUENCES)
+@pytest.mark.filterwarnings("ignore:The .* budget is open")
 def test_a_leak_planted_in_a_connector_is_caught_though_each_component_closes(toy_case, sequence, monkeypatch):
     simulation, transfer = stepped(toy_case, sequence, steps=0), Connector.transfer
 
@@ -114,21 +118,6 @@ def test_calls_out_of_order_are_refused(toy_case):
     simulation.finalize()
     with pytest.raises(PhaseError, match="it has been finalized"):
         simulation.step()
-
-
-@pytest.mark.filterwarnings("error")
-def test_embedded_ice_over_a_regridded_depressed_surface_gets_a_warning():
-    def started(columns, adds_load):
-        plane = {"type": "cartesian", "nx": 4, "ny": 2, "dx": 3e4, "dy": 3e4}
-        ocean = {"model": "barotropic", "depth": 50, "grid": plane | {"nx": columns, "dx": 1.2e5 / columns}}
-        ice = {"grid": plane, "embedding": "embedded", "ocean_adds_load": adds_load}
-        simulation = Simulation(load_case("box", {"ice": ice, "ocean": ocean}))
-        simulation.init()
-        return str(simulation.summary())
-
-    assert "unstable" not in started(4, False) + started(3, True)
-    with pytest.warns(UserWarning, match="ocean_adds_load = true"):
-        assert "unstable" in started(3, False)
 
 
 def test_an_atmosphere_on_the_ices_grid_keeps_its_coast_as_a_program_of_its_own(tmp_path):
