@@ -1,36 +1,38 @@
-"""The simplified equation of state of Roquet et al. (2015), with cabbeling and thermobaricity.
+"""The density of water from fresh to salty, and from freezing to tropical.
 
-Temperature is in °C, salinity in g/kg and depth in metres.
+The polynomial is a least-squares fit to the slopes of TEOS-10's density, for salinities up to 42 g/kg and depths
+down to 5000 m. Temperature is in °C, salinity in g/kg and depth in metres.
 """
 
 from ice_component.constants import GRAVITY, WATER_DENSITY
 from ice_component.jit import formula
 
-_EXPANSION, _CONTRACTION = 0.1655, 0.76554  # kg m-3 per K and per g/kg, at 10 °C and 35 g/kg
-_CABBELING_T, _CABBELING_S, _CABBELING_TS = 0.02976, 3.7457e-4, 2.4341e-3
-_THERMOBARIC_T, _THERMOBARIC_S = 1.497e-4, 1.109e-5
 BUOYANCY_PER_DENSITY = GRAVITY / WATER_DENSITY
+_NUDGE = 1e-3  # K or g/kg, for a centred difference
+
+
+@formula
+def _excess_density(t: float, s: float, depth: float) -> float:
+    """kg m-3 above that of fresh water at 0 °C and the same depth."""
+    fresh = t * (0.062237 + t * (-7.8003e-3 + t * (6.1583e-5 - t * 3.3627e-7)))
+    salt = 0.80605 + t * (-3.4553e-3 + t * (3.5717e-5 - t * 2.4382e-7)) + s * (-5.9399e-5 + t * 3.1969e-6)
+    squeezed = t * (-3.3484e-5 + t * 3.958e-7) + s * (-8.2107e-6 + t * 1.4432e-7)
+    return fresh + s * salt + depth * squeezed
+
+
+@formula
+def density_step(upper_t: float, upper_s: float, lower_t: float, lower_s: float, depth: float) -> float:
+    """How much denser the lower water is than the upper, both brought to one depth."""
+    return _excess_density(lower_t, lower_s, depth) - _excess_density(upper_t, upper_s, depth)
 
 
 @formula
 def expansion(temperature: float, salinity: float, depth: float) -> float:
     """−∂ρ/∂T."""
-    own = 1.0 + 2 * _CABBELING_T * (temperature - 10.0) + _THERMOBARIC_T * depth
-    return _EXPANSION * own + _CABBELING_TS * (salinity - 35.0)
+    return density_step(temperature + _NUDGE, salinity, temperature - _NUDGE, salinity, depth) / (2 * _NUDGE)
 
 
 @formula
 def contraction(temperature: float, salinity: float, depth: float) -> float:
     """∂ρ/∂S."""
-    own = 1.0 - 2 * _CABBELING_S * (salinity - 35.0) - _THERMOBARIC_S * depth
-    return _CONTRACTION * own - _CABBELING_TS * (temperature - 10.0)
-
-
-@formula
-def density_step(upper_t: float, upper_s: float, lower_t: float, lower_s: float, depth: float) -> float:
-    """How much denser the lower water is than the upper, both brought to one depth.
-
-    The density is quadratic in T and S, so the derivatives at the midpoint give the difference exactly.
-    """
-    t, s = 0.5 * (upper_t + lower_t), 0.5 * (upper_s + lower_s)
-    return contraction(t, s, depth) * (lower_s - upper_s) - expansion(t, s, depth) * (lower_t - upper_t)
+    return density_step(temperature, salinity - _NUDGE, temperature, salinity + _NUDGE, depth) / (2 * _NUDGE)

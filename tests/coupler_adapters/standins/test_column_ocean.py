@@ -1,3 +1,4 @@
+import gsw
 import numpy as np
 import pytest
 from support.oceans import CLIMATOLOGY, Driven, site
@@ -13,7 +14,7 @@ from ice_component.constants import DAY, GRAVITY, WATER_DENSITY
 from ice_component.errors import InputError
 
 NO_WAVES = {"langmuir_cells": False, "wave_penetration": False}
-BUOYANCY_PER_SALINITY = GRAVITY * 0.76554 / WATER_DENSITY
+BUOYANCY_PER_SALINITY = GRAVITY * gsw.rho(35, 10, 0) * gsw.beta(35, 10, 0) / WATER_DENSITY
 
 
 def column(step=3600, grid=None, **settings):
@@ -44,19 +45,29 @@ def test_half_sine():
     assert half_sine(x) == pytest.approx(np.sin(np.pi * x), abs=1e-8)
 
 
-def test_density_steps_are_differences_of_the_equation_of_state():
-    def density(t, s, z):
-        t, s = t - 10, s - 35
-        thermal, haline = 1 + 0.02976 * t + 1.497e-4 * z, 1 - 3.7457e-4 * s - 1.109e-5 * z
-        return -0.1655 * thermal * t + 0.76554 * haline * s - 2.4341e-3 * t * s
+@pytest.mark.parametrize(
+    ("depth", "salinities", "warmest"), [(0, (0, 42), 32), (400, (0, 42), 20), (4000, (32, 38), 5)]
+)
+def test_the_slopes_of_density_are_those_of_teos10(depth, salinities, warmest):
+    s, share = np.meshgrid(np.linspace(*salinities, 43), np.linspace(0, 1, 30))
+    t = (1 - share) * gsw.CT_freezing(s, 0, 0) + share * warmest
+    density, alpha, beta = gsw.rho_alpha_beta(s, t, depth)
+    assert expansion(t, s, depth) == pytest.approx(density * alpha, abs=0.004)
+    assert contraction(t, s, depth) == pytest.approx(density * beta, rel=0.013)
 
-    assert density_step(-1.8, 31, 2, 34.9, 300) == pytest.approx(density(2, 34.9, 300) - density(-1.8, 31, 300))
+
+def test_a_density_step_across_a_halocline_is_that_of_teos10():
+    expected = gsw.rho(34.9, 2, 300) - gsw.rho(31, -1.7, 300)
+    assert density_step(-1.7, 31, 2, 34.9, 300) == pytest.approx(expected, rel=3e-3)
 
 
-def test_density_is_near_teos10():
-    gsw = pytest.importorskip("gsw")
-    assert expansion(15, 35, 0) == pytest.approx(gsw.alpha(35.165, 15, 0) * 1026, rel=0.05)
-    assert contraction(0, 33, 0) == pytest.approx(gsw.beta(33.155, 0, 0) * 1026 * 1.0047, rel=0.03)
+@pytest.mark.parametrize("salinity", [0, 5, 15])
+def test_brackish_water_overturns_only_until_it_is_densest(salinity):
+    calm = {"level_thicknesses": (5,) * 6, "shear": False, **NO_WAVES}
+    ocean = column(initial_temperature=279.15, initial_salinity=salinity, **calm)
+    while ocean["tos"] > freezing_point(ocean["sos"]):
+        ocean.run(Foxx_nonsol=-200)
+    assert ocean["thetao"][-1] == pytest.approx(gsw.CT_maxdensity(salinity, 10), abs=0.2)
 
 
 def test_sunlight_warms_each_level_by_what_it_absorbs():
