@@ -24,6 +24,7 @@ BUILT_IN = {
         "slab": "coupler_adapters.standins.slab_ocean:SlabOcean",
         "column": "coupler_adapters.standins.column_ocean:ColumnOcean",
         "barotropic": "coupler_adapters.standins.barotropic:BarotropicOcean",
+        "data": "coupler_adapters.standins.data_ocean:DataOcean",
         "veros": "coupler_adapters.veros:VerosOcean",
     },
     "boundary": {"data": "coupler_adapters.standins.data_boundary:DataBoundary"},

@@ -5,6 +5,7 @@ from coupler_adapters.standins.boundary.settings import DataBoundarySettings
 from coupler_adapters.standins.column_ocean import ColumnOcean, ColumnOceanSettings
 from coupler_adapters.standins.data_atmosphere import DataAtmosphere, DataAtmosphereSettings
 from coupler_adapters.standins.data_boundary import DataBoundary
+from coupler_adapters.standins.data_ocean import DataOcean, DataOceanSettings
 from coupler_adapters.standins.flux_atmosphere import FluxAtmosphere, FluxAtmosphereSettings
 from coupler_adapters.standins.slab_ocean import SlabOcean, SlabOceanSettings
 
@@ -17,6 +18,8 @@ __all__ = [
     "DataAtmosphereSettings",
     "DataBoundary",
     "DataBoundarySettings",
+    "DataOcean",
+    "DataOceanSettings",
     "FluxAtmosphere",
     "FluxAtmosphereSettings",
     "SlabOcean",

@@ -41,6 +41,10 @@ def is_formula(source: object) -> bool:
     return isinstance(source, str) and source.lstrip().startswith("=")
 
 
+def is_steady(source: float | str) -> bool:
+    return not re.search(r"\bt\b", str(source))
+
+
 def require_readable(sources: Mapping[str, object], definitions: Definitions | None = None) -> None:
     """Check the syntax and the names of definitions, and of those sources that are formulae."""
     known = list(_NAMES)
@@ -93,7 +97,7 @@ class Formulae:
 
     def require_values(self, clock: Clock, seconds: float) -> None:
         """Evaluate the fields at each step of a run of this length; of a very long one, at evenly spread steps."""
-        if any(re.search(r"\bt\b", str(source)) for source in self._sources):
+        if not all(map(is_steady, self._sources)):
             steps = round(seconds / clock.step)
             most = min(_MOST_STEPS, math.ceil(_MOST_VALUES / self._domain.grid.mask.size))
             for step in np.unique(np.linspace(0, steps - 1, min(steps, max(most, 2))).round()):

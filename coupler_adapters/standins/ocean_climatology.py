@@ -8,9 +8,9 @@ import numpy as np
 
 from coupler_adapters.regrid import Weights, weights
 from coupler_adapters.standins.forcing.file_set import ForcingSet
-from coupler_adapters.standins.forcing.settings import FileSettings
 from coupler_adapters.standins.forcing.timeline import Series, Timeline
 from coupler_adapters.standins.ocean_fields import OceanField, find_fields
+from coupler_adapters.standins.ocean_settings import SeaWaterSettings
 from coupler_adapters.standins.ocean_surface import freezing_point
 from ice_component.arrays import Floats, Mask
 from ice_component.coupling.clock import Clock
@@ -25,7 +25,7 @@ class Climatology:
     Values are interpolated bilinearly, and cells beyond the data take the nearest. They are 0 on land.
     """
 
-    def __init__(self, settings: FileSettings, salinity: float, domain: Domain) -> None:
+    def __init__(self, settings: SeaWaterSettings, salinity: float, domain: Domain) -> None:
         self._settings, self._salinity, self._domain = settings, salinity, domain
         assert settings.file is not None
         self._files = ForcingSet(settings.file, settings.attributes)
@@ -108,11 +108,14 @@ class Climatology:
         return values[above] + share * (values[below] - values[above])
 
     def _unfrozen(self, sst: Floats, sss: Floats) -> Floats:
-        return np.stack([sst if self._steady_sss is not None else np.maximum(sst, freezing_point(sss)), sss])
+        return np.stack([sst if self._steady_sss is not None else self._liquid(sst, sss), sss])
+
+    def _liquid(self, sst: Floats, sss: Floats) -> Floats:
+        return np.maximum(sst, freezing_point(sss, self._settings._liquidus))
 
     def _load_sst(self, record: int) -> Floats:
         sst = self._read("tos", record, surface=True)[0]
-        return sst if self._steady_sss is None else np.maximum(sst, freezing_point(self._steady_sss))
+        return sst if self._steady_sss is None else self._liquid(sst, self._steady_sss)
 
     def _load_sss(self, record: int) -> Floats:
         if "sos" in self._fields:

@@ -47,7 +47,7 @@ class OceanField:
     def read(self, record: int, sea: Mask, surface: bool = False) -> Floats:
         """(level, y, x), with NaN beyond the sea and below its floor."""
         planes = np.where(sea, self._planes(record)[: 1 if surface else None], np.nan)
-        (piece, number), (units, (low, high), _) = self.source.locate(record), self._measure
+        (piece, number), (units, (low, high), *_) = self.source.locate(record), self._measure
         if (wrong := (planes < low) | (planes > high)).any():
             scale, offset = piece.header.conversion(units)
             fault = f"is {planes[wrong][0]:g}, outside {low} to {high} {units},"

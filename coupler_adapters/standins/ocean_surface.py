@@ -6,27 +6,31 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from coupler_adapters.standins.forcing.settings import Files, FileSettings
+from coupler_adapters.standins.forcing.settings import Files
+from coupler_adapters.standins.ocean_settings import Liquidus, OceanSettings
 from ice_component.arrays import Floats
-from ice_component.constants import DAY, GRAM, WATER_DENSITY, WATER_HEAT_CAPACITY, ZERO_CELSIUS
+from ice_component.constants import DAY, GRAM, GRAVITY, WATER_DENSITY, WATER_HEAT_CAPACITY, ZERO_CELSIUS
+from ice_component.coupling.clock import Clock
 from ice_component.coupling.state import State
 from ice_component.diagnostics.ledger import Amounts, Ledger
 from ice_component.diagnostics.variable import Variable
 from ice_component.grid.domain import Domain
 from ice_component.jit import kernel
 from ice_component.settings import setting
-from ice_component.thermodynamics.seawater import freezing_point_teos10
+from ice_component.thermodynamics import seawater
 
 HEAT_PER_VOLUME = WATER_DENSITY * WATER_HEAT_CAPACITY  # J m-3 K-1
 SALT_PER_VOLUME = WATER_DENSITY * GRAM  # kg m-3 per g/kg
 BUDGET_FLUXES = ("Foxx_nonsol", "Foxx_swnet", "Foxx_water", "Foxx_salt")
+FLOW = ("So_u", "So_v", "So_dhdx", "So_dhdy")
+_TEOS10 = Liquidus()
 SURFACE_VARIABLES = (
     Variable("tos", "degC", "Sea surface temperature", "sea_surface_temperature"),
     Variable("sos", "0.001", "Sea surface salinity", "sea_surface_salinity"),
 )
 
 
-class SurfaceSettings(FileSettings):
+class SurfaceSettings(OceanSettings):
     # fmt: off
     file: Files | None = setting(
         None, "", "Climatology for the initial state and the restoring, in place of the initial_ settings")
@@ -44,7 +48,7 @@ class TopLayer(NamedTuple):
 
     tracers: Floats  # (tracer, column, cell)
     area: Floats  # (column, cell); 0 on land
-    thickness: float
+    thickness: Floats  # (cell)
 
 
 class _Exchange(NamedTuple):
@@ -97,11 +101,11 @@ class SeaSurface:
             f"concentration reaches {settings.restoring_ice_limit:g}. It is the budget term surface_restoring."
         ]
 
-    def _set_pull(self, ice: Floats, dt_per_thickness: float) -> None:
+    def _set_pull(self, ice: Floats, dt_per_thickness: Floats) -> None:
         settings = self._settings
         weight = 1 - np.clip(ice, 0, settings.restoring_ice_limit) / settings.restoring_ice_limit
         for tracer, piston in enumerate((settings.sst_restoring / HEAT_PER_VOLUME, settings.sss_restoring / DAY)):
-            np.multiply(weight, min(piston * dt_per_thickness, 1.0), out=self._pull[tracer])
+            np.multiply(weight, np.minimum(piston * dt_per_thickness, 1.0), out=self._pull[tracer])
 
 
 def amounts(integrals: Floats, shape: tuple[int, int]) -> Amounts:
@@ -117,16 +121,43 @@ def book_ice(ledger: Ledger, fluxes: Mapping[str, Floats], seconds: float) -> No
     ledger.book("ice", Amounts(fluxes["Foxx_water"], fluxes["Foxx_salt"], heat), seconds)
 
 
-def freezing_point(salinity: Floats) -> Floats:
-    """°C, as the ice has it by default."""
-    return np.asarray(freezing_point_teos10(salinity))  # type: ignore[arg-type]
+def freezing_point(salinity: Floats, liquidus: Liquidus = _TEOS10) -> Floats:
+    """°C, by the ice's own formulae."""
+    return np.asarray(seawater.freezing_point(salinity, liquidus))  # type: ignore[arg-type]
 
 
-def initial_celsius(kelvin: ArrayLike | None, salinity: ArrayLike) -> Floats:
+def initial_celsius(kelvin: ArrayLike | None, salinity: ArrayLike, liquidus: Liquidus = _TEOS10) -> Floats:
     """An initial temperature as it is set, or the freezing point if it is not."""
     if kelvin is None:
-        return freezing_point(np.asarray(salinity, np.float64))
+        return freezing_point(np.asarray(salinity, np.float64), liquidus)
     return np.asarray(kelvin, np.float64) - ZERO_CELSIUS
+
+
+def supercooling(temperature: Floats, salinity: Floats, liquidus: Liquidus) -> Floats:
+    """K below the freezing point, or 0."""
+    return np.maximum(freezing_point(salinity, liquidus) - temperature, 0.0)
+
+
+def export_frazil(warming: Floats, exports: State, seconds: float, ledger: Ledger) -> None:
+    """Charge the ice with the heat of a `warming`, in K m, that has undone the supercooling of a run."""
+    heat = warming * (HEAT_PER_VOLUME / seconds)
+    ledger.book("ice", Amounts(heat=heat), seconds)
+    fill_exports(exports, ledger.domain, Fioo_freezing=lambda: heat)
+
+
+def describe_frazil(settings: OceanSettings) -> list[str]:
+    return ["The ocean freezes its own supercooled water, and the ice makes new ice of that heat."] * settings.frazil
+
+
+def following(clock: Clock) -> Clock:
+    """The next interval, in which the ice feels what an ocean exports now."""
+    return Clock(clock.start, clock.step, clock.calendar, elapsed=clock.elapsed + clock.step)
+
+
+def fill_flow(exports: State, domain: Domain, current: Floats) -> None:
+    """A prescribed current, and the slope that balances it."""
+    (u, v), tilt = current, domain.grid.coriolis[domain.block] / GRAVITY
+    fill_exports(exports, domain, So_u=lambda: u, So_v=lambda: v, So_dhdx=lambda: tilt * v, So_dhdy=lambda: -tilt * u)
 
 
 def fill_exports(exports: State, domain: Domain, **values: Callable[[], ArrayLike]) -> None:
@@ -139,9 +170,9 @@ def fill_exports(exports: State, domain: Domain, **values: Callable[[], ArrayLik
 def _exchange(
     top: TopLayer, heat: Floats, water: Floats, salt: Floats, target: Floats, pull: Floats, dt: float, out: _Exchange
 ) -> None:
-    mass = WATER_DENSITY * top.thickness
-    per_heat, per_water, per_salt = dt / (mass * WATER_HEAT_CAPACITY), dt / mass, dt / (mass * GRAM)
     for cell in range(top.area.shape[1]):
+        mass = WATER_DENSITY * top.thickness[cell]
+        per_heat, per_water, per_salt = dt / (mass * WATER_HEAT_CAPACITY), dt / mass, dt / (mass * GRAM)
         water_in = salt_out = heat_out = restored_t = restored_s = owed = 0.0
         for column in range(top.area.shape[0]):
             area = top.area[column, cell]

@@ -1,15 +1,19 @@
 """A mixed layer of fixed depth. Its currents, if it has any, are prescribed and move only the ice."""
 
-from collections.abc import Mapping
-from typing import Any, Self
+from collections.abc import Collection, Mapping
+from typing import Annotated, Any, ClassVar
 
 import numpy as np
-from pydantic import model_validator
+from pydantic import Field
 
-from coupler_adapters.standins.formula import Formulae, is_formula, middle, require_readable, spelt
-from coupler_adapters.standins.ocean_climatology import Climatology
+from coupler_adapters.standins.forcing.feed import Measure
+from coupler_adapters.standins.forcing.settings import Files
+from coupler_adapters.standins.ocean_inputs import CURRENTS, OceanInputs
+from coupler_adapters.standins.ocean_rivers import RUNOFF_IN_RESTARTS, RUNOFF_TERM, Rivers
+from coupler_adapters.standins.ocean_settings import Given, PrescribedCurrent
 from coupler_adapters.standins.ocean_surface import (
     BUDGET_FLUXES,
+    FLOW,
     HEAT_PER_VOLUME,
     SURFACE_VARIABLES,
     SeaSurface,
@@ -17,13 +21,17 @@ from coupler_adapters.standins.ocean_surface import (
     TopLayer,
     amounts,
     book_ice,
+    describe_frazil,
+    export_frazil,
     fill_exports,
+    fill_flow,
+    following,
     initial_celsius,
+    supercooling,
 )
 from ice_component.arrays import Array, Floats
-from ice_component.constants import GRAVITY, ZERO_CELSIUS
+from ice_component.constants import ZERO_CELSIUS
 from ice_component.coupling.clock import Clock
-from ice_component.coupling.fields import FIELDS
 from ice_component.coupling.phases import Component
 from ice_component.coupling.state import State
 from ice_component.diagnostics.ledger import Amounts, Ledger
@@ -32,34 +40,23 @@ from ice_component.grid.domain import Domain
 from ice_component.grid.grid import Grid
 from ice_component.settings import setting
 
-_FLOW = ("So_u", "So_v", "So_dhdx", "So_dhdy")
+_DEPTH, _HEATING = Measure("m", (0.1, 1e4)), Measure("W m-2", (-1e5, 1e5))
 
 
-class SlabOceanSettings(SurfaceSettings):
+class SlabOceanSettings(PrescribedCurrent, SurfaceSettings):
     """The settings of the slab ocean."""
 
+    _MAPS: ClassVar[tuple[str, ...]] = ("runoff", "depth", "deep_heat_flux", *CURRENTS)
+
     # fmt: off
-    depth: float = setting(50.0, "m", "Depth of the mixed layer", ge=0.1, le=1e4)
+    file: Files | None = setting(
+        None, "", "Any maps, and a climatology for the restoring and in place of the initial_ settings")
+    depth: Annotated[float, Field(ge=0.1, le=1e4)] | str = setting(
+        50.0, "m", "Depth of the mixed layer: a constant, a formula or a variable")
     initial_temperature: float | None = setting(None, "K", "By default the freezing point", ge=250, le=325)
     initial_salinity: float = setting(34.0, "g kg-1", "The same everywhere", ge=0, le=100)
-    deep_heat_flux: float = setting(0.0, "W m-2", "Prescribed heat flux into the layer from below")
-    eastward_current: float | str = setting(0.0, "m s-1", "Prescribed geostrophic current: a constant or a formula")
-    northward_current: float | str = setting(0.0, "m s-1", "Likewise")
+    deep_heat_flux: Given = setting(0.0, "W m-2", "Heat into the layer from below: a constant, a formula or a variable")
     # fmt: on
-
-    @property
-    def _currents(self) -> dict[str, float | str]:
-        """Both components, or none if the water is at rest."""
-        both = {"eastward_current": self.eastward_current, "northward_current": self.northward_current}
-        return {} if set(both.values()) == {0.0} else both
-
-    @model_validator(mode="after")
-    def _usable(self) -> Self:
-        require_readable(self._currents)
-        for name, source in self._currents.items():
-            if isinstance(source, str) and not is_formula(source):
-                raise ValueError(f"{name} = '{source}' is neither a number nor a formula, which starts with =.")
-        return self
 
 
 class SlabOcean(Component):
@@ -77,38 +74,44 @@ class SlabOcean(Component):
         super().__init__(Domain(grid, comm, layout))
         self.settings = settings
         self._surface = SeaSurface(self.domain, settings)
-        self._climatology = Climatology(settings, settings.initial_salinity, self.domain) if settings.file else None
+        self._inputs = inputs = OceanInputs(settings, self.domain)
+        depth, self._depth_text = inputs.steady("depth", _DEPTH)
+        self._depth = np.where(self.domain.sea, depth, 1.0)
+        self._deep_heat = inputs.varying("deep_heat_flux", _HEATING) if settings.deep_heat_flux else None
+        self._current, self._rivers = inputs.current(), Rivers(self.domain, inputs.runoff())
+        self._climatology = inputs.climatology(settings.initial_salinity)
         self._reference, self._departure = np.zeros((2, 2, *self.domain.shape))  # of T (°C) and S
         self._area = self.domain.sea.reshape(1, -1).astype(np.float64)
-        self._formulae = formulae = Formulae(self.domain)
-        self._currents = [formulae.field(*named, FIELDS["So_u"].limits) for named in settings._currents.items()]
+        sea_area = self.domain.integral(self._area.reshape(self.domain.shape))
+        self._mean_depth = self.domain.integral(self._depth) / sea_area if sea_area else 0.0
 
     def describe(self) -> list[str]:
         """What stands in for the currents, in plain sentences."""
-        sentences = [f"The ocean is a slab {self.settings.depth:g} m deep, without currents."]
-        if self._currents:
-            east, north = map(spelt, self.settings._currents.values())
+        sentences = [f"The ocean is a slab {self._depth_text} m deep, without currents."]
+        if self._current:
             sentences = [
-                f"The ocean is a slab {self.settings.depth:g} m deep. Its current is prescribed, {east} m/s eastward "
-                f"and {north} m/s northward, under a surface in geostrophic balance. It carries no heat or salt."
+                f"The ocean is a slab {self._depth_text} m deep. Its current is prescribed, {self._current.text}, "
+                "under a surface in geostrophic balance. It carries no heat or salt."
             ]
-        if self.settings.deep_heat_flux:
+        if self._deep_heat:
             sentences.append(
-                f"It gets a prescribed {self.settings.deep_heat_flux:g} W m-2 from below, also under ice: the "
+                f"It gets a prescribed {self._deep_heat.text} W m-2 from below, also under ice: the "
                 "budget term deep_heat_flux."
             )
-        return sentences + self._surface.describe() + (self._climatology.describe() if self._climatology else [])
+        sentences += self._rivers.describe() + describe_frazil(self.settings) + self._surface.describe()
+        return sentences + (self._climatology.describe() if self._climatology else [])
 
     def require_dates(self, clock: Clock, seconds: float) -> None:
-        """Refuse, before it starts, a run of this length that would outlast the SST it restores to."""
+        """Refuse, before it starts, a run of this length that would outlast its files."""
         if self._climatology and self.settings.surface_restoring:
             self._climatology.require_dates(clock, seconds)
+        self._inputs.require_dates(clock, seconds)
 
     def require_values(self, clock: Clock, seconds: float) -> None:
-        """Read all that it restores to in a run of this length, and refuse what the run would."""
+        """Read all that a run of this length needs, and refuse what the run would."""
         if self._climatology and self.settings.surface_restoring:
             self._climatology.require_values(clock, seconds)
-        self._formulae.require_values(clock, seconds)
+        self._inputs.require_values(clock, seconds)
 
     @property
     def variables(self) -> Mapping[str, Variable]:
@@ -124,66 +127,76 @@ class SlabOcean(Component):
     def contents(self) -> Amounts:
         """Counted from the initial state, which keeps round-off far below the exchanges."""
         temperature, salinity = self._departure
-        return amounts(self.settings.depth * np.stack([temperature, salinity + self._surface.owed]), self.domain.shape)
+        return amounts(self._depth * np.stack([temperature, salinity + self._surface.owed]), self.domain.shape)
 
     def _init(self, imports: State, exports: State, clock: Clock) -> None:
         settings = self.settings
         for name in BUDGET_FLUXES + (("Si_ifrac",) if settings.surface_restoring else ()):
             imports.add(name, self.domain)
-        for name in ("So_t", "So_s", "So_ssh_eq", "So_dz", "So_swfrac", *(_FLOW if self._currents else ())):
+        for name in ("So_t", "So_s", "So_ssh_eq", "So_dz", "So_swfrac", *(FLOW if self._current else ())):
             exports.add(name, self.domain)
+        self._rivers.add_import(imports)
+        if settings.frazil:
+            exports.add("Fioo_freezing", self.domain, default=0.0)
         if self._climatology:
             self._reference[...] = self._climatology.surface(clock)
         else:
-            self._reference[0] = initial_celsius(settings.initial_temperature, settings.initial_salinity)
+            self._reference[0] = initial_celsius(
+                settings.initial_temperature, settings.initial_salinity, settings._liquidus
+            )
             self._reference[1] = settings.initial_salinity
         self._surface.target[...] = self._reference.reshape(2, -1)
-        terms = self._surface.terms | ({"deep_heat_flux": None} if settings.deep_heat_flux else {})
+        terms = self._surface.terms | RUNOFF_TERM | ({"deep_heat_flux": None} if settings.deep_heat_flux else {})
         self.ledger = Ledger(self.domain, terms, self.contents())
-        self._export(exports)
-        self._export_flow(exports, middle(clock))
+        self._export(exports, clock)
 
     def _run(self, imports: Mapping[str, Floats], exports: State, clock: Clock) -> None:
         settings, sea = self.settings, self.domain.sea
         if self._climatology and settings.surface_restoring:
             self._surface.target[...] = self._climatology.surface_during(clock).reshape(2, -1)
         book_ice(self.ledger, imports, clock.step)
-        if settings.deep_heat_flux:
-            self.ledger.book("deep_heat_flux", Amounts(heat=sea * settings.deep_heat_flux), clock.step)
-        fluxes = {name: values.reshape(1, -1) for name, values in imports.items()}
-        top = TopLayer((self._reference + self._departure).reshape(2, 1, -1), self._area, settings.depth)
-        self._surface.exchange(top, fluxes, clock.step, self.ledger)
-        heating = np.where(sea, imports["Foxx_swnet"] + settings.deep_heat_flux, 0.0)
+        deep_heat = self._deep_heat.during(clock) if self._deep_heat else None
+        if deep_heat is not None:
+            self.ledger.book("deep_heat_flux", Amounts(heat=deep_heat), clock.step)
+        tracers = self._reference + self._departure
+        fluxes = self._rivers.added_to(imports, tracers[0], clock, self.ledger)
+        top = TopLayer(tracers.reshape(2, 1, -1), self._area, self._depth.reshape(-1))
+        self._surface.exchange(
+            top, {name: flux.reshape(1, -1) for name, flux in fluxes.items()}, clock.step, self.ledger
+        )
+        heating = np.where(sea, imports["Foxx_swnet"] + (0.0 if deep_heat is None else deep_heat), 0.0)
         change = self._surface.change.reshape(self._departure.shape)
-        self._departure[0] += change[0] + heating * (clock.step / (HEAT_PER_VOLUME * settings.depth))
+        self._departure[0] += change[0] + heating * (clock.step / (HEAT_PER_VOLUME * self._depth))
         self._departure[1] += change[1]
-        self._export(exports)
-        self._export_flow(exports, middle(clock) + clock.step)  # the ice feels it in the next interval
+        if settings.frazil and "Fioo_freezing" in exports:
+            warming = sea * supercooling(self.diagnose("tos"), self.diagnose("sos"), settings._liquidus)
+            self._departure[0] += warming
+            export_frazil(warming * self._depth, exports, clock.step, self.ledger)
+        self._export(exports, following(clock))
 
-    def _export(self, exports: State) -> None:
+    def _export(self, exports: State, clock: Clock) -> None:
         fill_exports(
             exports,
             self.domain,
             So_t=lambda: self.diagnose("tos") + ZERO_CELSIUS,
             So_s=lambda: self.diagnose("sos"),
             So_ssh_eq=lambda: 0.0,  # level, as an ocean without currents is
-            So_dz=lambda: self.settings.depth,
+            So_dz=lambda: self._depth,
             So_swfrac=lambda: 1.0,
         )
-
-    def _export_flow(self, exports: State, seconds: float) -> None:
-        if self._currents:
-            u, v = (current(seconds) for current in self._currents)
-            tilt = self.domain.grid.coriolis[self.domain.block] / GRAVITY
-            fill_exports(exports, self.domain, So_u=lambda: u, So_v=lambda: v)
-            fill_exports(exports, self.domain, So_dhdx=lambda: tilt * v, So_dhdy=lambda: -tilt * u)
+        if self._current:
+            fill_flow(exports, self.domain, self._current.ahead(clock))
 
     def _restart_arrays(self) -> dict[str, Array]:
         own = {"reference": self._reference, "departure": self._departure, "salt_owed": self._surface.owed}
         return super()._restart_arrays() | own
 
     def _restart_identity(self) -> dict[str, str | int | float]:
-        return {"depth": self.settings.depth}
+        """A map counts by its mean, to the digits that survive another machine's weights."""
+        return {"depth": round(self._mean_depth, 6) if isinstance(self.settings.depth, str) else self.settings.depth}
+
+    def _restart_additions(self) -> Collection[str]:
+        return RUNOFF_IN_RESTARTS
 
     def _resume(self) -> None:
         self._surface.target[...] = self._reference.reshape(2, -1)

@@ -1,11 +1,12 @@
 """A Veros set-up as a component: init, run and finalize."""
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping
 from typing import Any
 
 import numpy as np
 
+from coupler_adapters.standins.ocean_rivers import RUNOFF_IN_RESTARTS, RUNOFF_TERM, Rivers
 from coupler_adapters.standins.ocean_surface import BUDGET_FLUXES, SURFACE_VARIABLES, book_ice, fill_exports
 from coupler_adapters.veros.cells import at_centres, cells, grid_of, on_faces, require_same_cells, with_halo
 from coupler_adapters.veros.loading import coupled_setup, geometry_of
@@ -35,6 +36,7 @@ class VerosOcean(Component):
         self.settings = settings
         self._forcing: dict[str, Floats] = {}  # by Veros's names
         self._saved: dict[str, Array] = {}
+        self._rivers = Rivers(self.domain)
         self.veros: Any = coupled_setup(settings, lambda state: state.variables.update(self._forcing))
         self._vs, self._constants = self.veros.state.variables, self.veros.state.settings
         require_same_cells(grid, grid_of(self.veros.state))
@@ -80,10 +82,13 @@ class VerosOcean(Component):
         for name in (*BUDGET_FLUXES, "Foxx_taux", "Foxx_tauy"):
             imports.add(name, self.domain)
         imports.add("Foxx_taumod", self.domain, default=0.0)
+        self._rivers.add_import(imports)
         for name in self._exports():
             exports.add(name, self.domain)
         sources = {"interior_sources": None} if self._constants.enable_tempsalt_sources else {}
-        self.ledger = Ledger(self.domain, {"ice": "ice", "displaced_water": None} | sources, self.contents())
+        self.ledger = Ledger(
+            self.domain, {"ice": "ice", "displaced_water": None, **RUNOFF_TERM} | sources, self.contents()
+        )
         fill_exports(exports, self.domain, **self._exports())
 
     def _run(self, imports: Mapping[str, Floats], exports: State, clock: Clock) -> None:
@@ -91,6 +96,7 @@ class VerosOcean(Component):
         self._saved = {}
         fluxes = {name: np.where(self.domain.sea, values, 0.0) for name, values in imports.items()}
         book_ice(self.ledger, fluxes, clock.step)
+        fluxes = self._rivers.added_to(fluxes, self.diagnose("tos"), clock, self.ledger)
         self._forcing = self._tracer_forcing(fluxes, clock.step) | self._stress_forcing(fluxes)
         for _ in range(steps):
             try:
@@ -163,6 +169,9 @@ class VerosOcean(Component):
             if declared[name].time_dependent or declared[name].write_to_restart
         }
         return super()._restart_arrays() | {f"veros_{name}": values for name, values in self._saved.items()}
+
+    def _restart_additions(self) -> Collection[str]:
+        return RUNOFF_IN_RESTARTS
 
     def _restart_identity(self) -> dict[str, str | int | float]:
         return {"levels": self._constants.nz, "enable_streamfunction": self._constants.enable_streamfunction}

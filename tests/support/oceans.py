@@ -79,3 +79,27 @@ def weather(grid, step):
         Foxx_tauy=noise(-0.1, 0.1),
         Foxx_taumod=noise(0.1, 0.2),
     )
+
+
+def small_case(path, ocean, ice="", air=""):
+    """A patch of the Arctic under cold, still air, with these lines added to its tables."""
+    path.write_text(
+        f"""
+        [run]
+        days = 1
+        step = 3600
+        [ice]
+        grid = {{ type = "lonlat", nx = 8, ny = 6, west = 0, east = 16, south = 72, north = 78 }}
+        dynamics = false
+        {ice}
+        [atmosphere]
+        model = "data"
+        air_temperature = 250
+        eastward_wind = 0
+        northward_wind = 0
+        {air}
+        [ocean]
+        {ocean}
+        """
+    )
+    return path

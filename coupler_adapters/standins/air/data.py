@@ -80,6 +80,7 @@ class AirData:
             by_period.setdefault(period, []).append(self._feeds[name].source.header.name)
         for (seconds, why), names in by_period.items():
             sentences.append(f"Accumulated over {f'{seconds:g} s, ' if seconds else ''}{why}: {', '.join(names)}.")
+        sentences += [sentence for feed in self._feeds.values() for sentence in feed.describe()]
         used = {piece.header.name for feed in self._feeds.values() for piece in feed.source.pieces}
         if used and (unused := [name for name in self._files.variables if name not in used]):
             sentences.append(f"Not used: {', '.join(unused[:20])}{' and more' * (len(unused) > 20)}.")

@@ -4,7 +4,7 @@ from typing import Literal, NamedTuple, Self
 
 from pydantic import model_validator
 
-from coupler_adapters.standins.forcing.feed import Measure
+from coupler_adapters.standins.forcing.feed import RUNOFF, Measure
 from coupler_adapters.standins.forcing.names import NAMES
 from coupler_adapters.standins.forcing.settings import FileSettings
 from coupler_adapters.standins.formula import is_formula, require_readable
@@ -38,6 +38,7 @@ QUANTITIES = {
     "rainfall": _exported("Faxa_rain", _DRIZZLE),
     "snowfall": _exported("Faxa_snow", _DRIZZLE),
     "precipitation": _exported("Faxa_rain", _DRIZZLE)._replace(field=None),
+    "runoff": Quantity("Faxa_runoff", RUNOFF),
 }
 MEASURES = {name: quantity.measure for name, quantity in QUANTITIES.items()} | {
     "dew_point": Measure("K", (150, 320)),
@@ -73,6 +74,11 @@ class AirSettings(FileSettings):
     rainfall: Source = _source("rainfall", "Rainfall")
     snowfall: Source = _source("snowfall", "Snowfall")
     precipitation: Source = _source("precipitation", "Rain plus snow, used where one of them is lacking")
+    runoff: Source = setting(
+        None,
+        RUNOFF.units,
+        "River water, for the ocean: a constant, a formula or a variable; by default the file's friver",
+    )
 
     dew_point: str | None = setting(None, "K", "The variable that gives the humidity; by default the file's tdps")
     wind_direction: str | None = setting(None, "degree", "The variable that says from where wind_speed blows")
@@ -93,11 +99,11 @@ class AirSettings(FileSettings):
     @model_validator(mode="after")
     def _usable(self) -> Self:
         require_readable({name: getattr(self, name) for name in QUANTITIES}, self.definitions)
-        for name, (units, (low, high), _) in MEASURES.items():
+        for name, (units, (low, high), *_) in MEASURES.items():
             source, high = getattr(self, name), 1 if name == "relative_humidity" else high
             if isinstance(source, float) and not low <= source <= high:
                 raise ValueError(f"{name} = {source:g} is outside {spell_limits(low, high)} {units}.")
-            if source == PARAMETERISED and name in REQUIRED:
+            if source == PARAMETERISED and name in (*REQUIRED, "runoff"):
                 raise ValueError(f"{name} has no parameterisation. Give a constant or a variable's name.")
             if name not in QUANTITIES and (source == PARAMETERISED or is_formula(source)):
                 raise ValueError(f"{name} must name a variable, not {source!r}.")

@@ -67,6 +67,8 @@ def own_grid(settings: object) -> Path | None:
 
 
 def _shared_grid(files: ForcingSet, sources: dict[str, Source]) -> Path | None:
+    if "runoff" in sources:  # which has to meet the model's own coast
+        return None
     pieces = [source.pieces[0] for source in sources.values()]
     first = pieces[0].file if pieces else next(iter(files.files))
     grids = set()

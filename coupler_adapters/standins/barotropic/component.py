@@ -1,6 +1,6 @@
 """The barotropic ocean as a component."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from typing import Any
 
 import numpy as np
@@ -8,13 +8,18 @@ import numpy as np
 from coupler_adapters.standins.barotropic.model import ShallowWater
 from coupler_adapters.standins.barotropic.settings import BarotropicOceanSettings
 from coupler_adapters.standins.bathymetry import read_sea_floor
-from coupler_adapters.standins.ocean_climatology import Climatology
+from coupler_adapters.standins.ocean_inputs import OceanInputs
+from coupler_adapters.standins.ocean_rivers import RUNOFF_IN_RESTARTS, RUNOFF_TERM, Rivers
 from coupler_adapters.standins.ocean_surface import (
     BUDGET_FLUXES,
     SURFACE_VARIABLES,
     book_ice,
+    describe_frazil,
+    export_frazil,
     fill_exports,
     freezing_point,
+    initial_celsius,
+    supercooling,
 )
 from ice_component.arrays import Array, Floats
 from ice_component.constants import ZERO_CELSIUS
@@ -54,9 +59,12 @@ class BarotropicOcean(Component):
     ) -> None:
         super().__init__(Domain(grid, comm, layout))
         self.settings = settings
-        self._climatology = Climatology(settings, settings.initial_salinity, self.domain) if settings.file else None
+        self._inputs = OceanInputs(settings, self.domain)
+        self._rivers = Rivers(self.domain, self._inputs.runoff())
+        self._climatology = self._inputs.climatology(salinity := settings.initial_salinity)
         self._water = ShallowWater(self.domain, settings, self._depth())
-        self._first_tracers = self._water.reference
+        temperature = initial_celsius(settings.initial_temperature, salinity, settings._liquidus)
+        self._first_tracers = np.array([temperature, salinity])[:, None, None]
         self._under_first_ice: Floats | None = None
         self._has_run = np.zeros(1, bool)
         self._imports = State()
@@ -71,6 +79,7 @@ class BarotropicOcean(Component):
             )
         if self._climatology:
             notes += self._climatology.describe()
+        notes += self._rivers.describe() + describe_frazil(settings)
         if limit := settings.freezing_ice_limit:
             notes.append(
                 f"It starts at the freezing point under {100 * limit:g} % of ice, and nearer to it under less."
@@ -85,6 +94,14 @@ class BarotropicOcean(Component):
             f"{tide.amplitude:g} m and {tide.period / 3600:.4g} h, heading {tide.direction:g}°."
             for tide in settings.tides
         ]
+
+    def require_dates(self, clock: Clock, seconds: float) -> None:
+        """Refuse, before it starts, a run of this length that would outlast its runoff."""
+        self._inputs.require_dates(clock, seconds)
+
+    def require_values(self, clock: Clock, seconds: float) -> None:
+        """Read all the runoff that a run of this length needs, and refuse what the run would."""
+        self._inputs.require_values(clock, seconds)
 
     def data_init(self, imports: State, exports: State, clock: Clock) -> None:
         """At a cold start, lower the surface under the ice's load."""
@@ -126,11 +143,14 @@ class BarotropicOcean(Component):
             imports.add("Si_ifrac", self.domain)
         for name in ("So_t", "So_s", "So_u", "So_v", "So_ssh", "So_ssh_eq", "So_depth", "So_dz", "So_swfrac"):
             exports.add(name, self.domain)
+        self._rivers.add_import(imports)
+        if self.settings.frazil:
+            exports.add("Fioo_freezing", self.domain, default=0.0)
         if self._climatology:
             self._first_tracers = self._climatology.surface(clock)
         self._water.rest_under(np.zeros(self.domain.shape), self._first_tracers)
         boundary = {"boundary": None} if self.settings.open_boundaries else {}
-        self.ledger = Ledger(self.domain, {"ice": "ice"} | boundary, self.contents())
+        self.ledger = Ledger(self.domain, {"ice": "ice", **RUNOFF_TERM, **boundary}, self.contents())
         self._export(exports)
 
     def _run(self, imports: Mapping[str, Floats], exports: State, clock: Clock) -> None:
@@ -139,9 +159,14 @@ class BarotropicOcean(Component):
             self._has_run[...] = True
         period = self._imports["Si_load"].period if "Si_load" in self._imports else None
         book_ice(self.ledger, imports, clock.step)
-        entered = self._water.advance(imports, clock, _place_in(period, clock))
+        fluxes = self._rivers.added_to(imports, self._water.tracers()[0], clock, self.ledger)
+        entered = self._water.advance(fluxes, clock, _place_in(period, clock))
         if self.settings.open_boundaries:
             self.ledger.book("boundary", entered, 1.0)
+        if self.settings.frazil and "Fioo_freezing" in exports:
+            temperature, salinity = self._water.tracers()
+            warming = self.domain.sea * supercooling(temperature, salinity, self.settings._liquidus)
+            export_frazil(self._water.warm(warming), exports, clock.step, self.ledger)
         self._export(exports)
 
     def _start(self, load: Floats, imports: Mapping[str, Floats]) -> None:
@@ -150,7 +175,7 @@ class BarotropicOcean(Component):
             self._under_first_ice = temperature, salinity = self._first_tracers * np.ones(self.domain.shape)
             if limit := self.settings.freezing_ice_limit:
                 cover = np.where(self.domain.sea, imports["Si_ifrac"], 0.0).clip(0, limit) / limit
-                temperature += cover * (freezing_point(salinity) - temperature)
+                temperature += cover * (freezing_point(salinity, self.settings._liquidus) - temperature)
         self._water.rest_under(load, self._under_first_ice)
 
     def _depth(self) -> Floats:
@@ -186,6 +211,9 @@ class BarotropicOcean(Component):
         if self.settings.open_boundaries:
             flow["outflow"] = water.sides.speeds
         return super()._restart_arrays() | flow | {"start": water.start, "has_run": self._has_run}
+
+    def _restart_additions(self) -> Collection[str]:
+        return RUNOFF_IN_RESTARTS
 
     def _restart_identity(self) -> dict[str, str | int | float]:
         temperature, salinity = self._water.reference.ravel().round(9).tolist()

@@ -91,11 +91,16 @@ class ShallowWater:
         before, after = self._forcing.load[self.own]
         self.height_mean[...] = flow.base[HEIGHT][self.own] + self._means[0][self.own]
         self.equivalent_mean[...] = self.height_mean + (before + sum(phases) / 2 * (after - before))
-        total = flow.base + flow.change
-        flow.change[...] -= total - flow.base  # what the sum rounded away
-        flow.base[...] = total
+        self._settle()
         self._require_water()
         return self._amounts(self.sides.end())
+
+    def warm(self, kelvin: Floats) -> Floats:
+        """Raise the temperature, and return the depth integral of the rise."""
+        warming = kelvin * self.thickness()
+        self.flow.change[HEAT][self.own] += warming
+        self._settle()
+        return warming
 
     def thickness(self) -> Floats:
         return self.depth + self.flow.base[HEIGHT][self.own]
@@ -117,6 +122,12 @@ class ShallowWater:
     def gained(self) -> Amounts:
         """The contents, less those at the cold start."""
         return self._amounts((self.flow.base[self.own] - self.start) + self.flow.change[self.own])
+
+    def _settle(self) -> None:
+        flow = self.flow
+        total = flow.base + flow.change
+        flow.change[...] -= total - flow.base  # what the sum rounded away
+        flow.base[...] = total
 
     def _amounts(self, gain: Floats) -> Amounts:
         heat, salt = gain[1:] + self.reference * gain[HEIGHT]

@@ -5,7 +5,8 @@ from typing import Literal, Self
 
 from pydantic import model_validator
 
-from coupler_adapters.standins.forcing.settings import Files, FileSettings
+from coupler_adapters.standins.forcing.settings import Files
+from coupler_adapters.standins.ocean_settings import OceanSettings
 from coupler_adapters.standins.sides import Side
 from ice_component.settings import Settings, setting
 
@@ -23,7 +24,7 @@ class Tide(Settings):
     # fmt: on
 
 
-class BarotropicOceanSettings(FileSettings):
+class BarotropicOceanSettings(OceanSettings):
     """The settings of the barotropic ocean."""
 
     # fmt: off

@@ -1,6 +1,6 @@
 """The column ocean as a component."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from typing import Any
 
 import numpy as np
@@ -9,8 +9,9 @@ from coupler_adapters.standins.column_ocean import diagnostics, initial
 from coupler_adapters.standins.column_ocean.batch import PROFILES
 from coupler_adapters.standins.column_ocean.model import FLUX_LIMITS, Columns
 from coupler_adapters.standins.column_ocean.settings import ColumnOceanSettings
-from coupler_adapters.standins.ocean_climatology import Climatology
-from coupler_adapters.standins.ocean_surface import amounts, fill_exports
+from coupler_adapters.standins.ocean_inputs import OceanInputs
+from coupler_adapters.standins.ocean_rivers import RUNOFF_IN_RESTARTS, RUNOFF_TERM, Rivers
+from coupler_adapters.standins.ocean_surface import amounts, describe_frazil, export_frazil, fill_exports
 from ice_component.arrays import Array, Floats
 from ice_component.constants import DAY, ZERO_CELSIUS
 from ice_component.coupling.clock import Clock
@@ -44,7 +45,9 @@ class ColumnOcean(Component):
         super().__init__(Domain(grid, comm, layout))
         self.settings = settings
         salinity = float(np.ravel(settings.initial_salinity)[0])
-        self._climatology = Climatology(settings, salinity, self.domain) if settings.file else None
+        self._inputs = OceanInputs(settings, self.domain)
+        self._rivers = Rivers(self.domain, self._inputs.runoff())
+        self._climatology = self._inputs.climatology(salinity)
         self._columns = Columns(self.domain, settings)
         self._water, self._levels = self._columns.water, self._columns.levels
 
@@ -61,17 +64,19 @@ class ColumnOcean(Component):
                 "This is the budget term interior_restoring."
             )
         data = self._climatology.describe() if self._climatology else []
-        return sentences + self._columns.surface.describe() + data
+        return sentences + self._rivers.describe() + describe_frazil(s) + self._columns.surface.describe() + data
 
     def require_dates(self, clock: Clock, seconds: float) -> None:
-        """Refuse, before it starts, a run of this length that would outlast the SST it restores to."""
+        """Refuse, before it starts, a run of this length that would outlast its files."""
         if self._climatology and self.settings.surface_restoring:
             self._climatology.require_dates(clock, seconds)
+        self._inputs.require_dates(clock, seconds)
 
     def require_values(self, clock: Clock, seconds: float) -> None:
-        """Read all that it restores to in a run of this length, and refuse what the run would."""
+        """Read all that a run of this length needs, and refuse what the run would."""
         if self._climatology and self.settings.surface_restoring:
             self._climatology.require_values(clock, seconds)
+        self._inputs.require_values(clock, seconds)
 
     @property
     def variables(self) -> Mapping[str, Variable]:
@@ -103,16 +108,21 @@ class ColumnOcean(Component):
             exports.add(name, self.domain)
         for name in ("So_t_col", "So_s_col"):
             exports.add(name, self.domain, levels=levels)
+        self._rivers.add_import(imports)
+        if settings.frazil:
+            exports.add("Fioo_freezing", self.domain, default=0.0)
         self._start(clock)
         terms = self._columns.surface.terms | ({"interior_restoring": None} if settings.interior_restoring else {})
-        self.ledger = Ledger(self.domain, terms, self.contents())
+        self.ledger = Ledger(self.domain, terms | RUNOFF_TERM, self.contents())
         self._export(exports)
 
     def _start(self, clock: Clock) -> None:
         water, levels, climatology = self._water, self._levels, self._climatology
         if climatology:
             annual = climatology.profiles(levels.centre, clock).reshape(2, levels.centre.size, -1)
-            first = initial.in_season(annual, climatology.surface(clock)[0].reshape(-1), levels)
+            first = initial.in_season(
+                annual, climatology.surface(clock)[0].reshape(-1), levels, self.settings._liquidus
+            )
             depth = climatology.depth()
         else:
             annual = first = initial.uniform_profiles(self.settings, water.wet_levels.size)
@@ -128,7 +138,10 @@ class ColumnOcean(Component):
     def _run(self, imports: Mapping[str, Floats], exports: State, clock: Clock) -> None:
         if self._climatology and self.settings.surface_restoring:
             self._columns.surface.target[...] = self._climatology.surface_during(clock).reshape(2, -1)
-        self._columns.advance(imports, clock.step, self.ledger)
+        rivers = self._rivers.inflow(imports, self._on_grid(self._columns.top[0]), clock, self.ledger)
+        self._columns.advance(imports, rivers, clock.step, self.ledger)
+        if self.settings.frazil and "Fioo_freezing" in exports:
+            export_frazil(self._columns.freeze(), exports, clock.step, self.ledger)
         self._export(exports)
 
     def _export(self, exports: State) -> None:
@@ -189,6 +202,9 @@ class ColumnOcean(Component):
         own |= {"area": water.area, "reference": water.reference, "wet_levels": water.wet_levels}
         arrays = {name: self._on_grid(values) for name, values in own.items()}
         return super()._restart_arrays() | arrays | {"salt_owed": self._columns.surface.owed}
+
+    def _restart_additions(self) -> Collection[str]:
+        return RUNOFF_IN_RESTARTS
 
     def _restart_identity(self) -> dict[str, str | int | float]:
         return {"level_thicknesses": str(self.settings.level_thicknesses), "columns": self.settings.columns}

@@ -7,6 +7,7 @@ from coupler_adapters.standins.column_ocean.density import density_step
 from coupler_adapters.standins.column_ocean.levels import Levels
 from coupler_adapters.standins.column_ocean.settings import ColumnOceanSettings
 from coupler_adapters.standins.column_ocean.turbulence import MIN_TKE
+from coupler_adapters.standins.ocean_settings import Liquidus
 from coupler_adapters.standins.ocean_surface import freezing_point, initial_celsius
 from ice_component.arrays import Floats
 
@@ -16,12 +17,12 @@ _SEASONAL_LAYER = (20.0, 60.0)  # m: the SST's departure from its annual mean fa
 def uniform_profiles(settings: ColumnOceanSettings, cells: int) -> Floats:
     """The initial settings as (tracer, level, cell)."""
     profiles = np.empty((2, len(settings.level_thicknesses)))
-    profiles[0] = initial_celsius(settings.initial_temperature, settings.initial_salinity)
+    profiles[0] = initial_celsius(settings.initial_temperature, settings.initial_salinity, settings._liquidus)
     profiles[1] = settings.initial_salinity
     return np.repeat(profiles[..., None], cells, axis=-1)
 
 
-def in_season(annual: Floats, sst: Floats, levels: Levels) -> Floats:
+def in_season(annual: Floats, sst: Floats, levels: Levels, liquidus: Liquidus) -> Floats:
     """Put annual-mean profiles, (tracer, level, cell), under the SST of the day.
 
     The SST's departure from the annual mean fades with depth. In winter a mixed layer at the SST reaches as far
@@ -34,7 +35,7 @@ def in_season(annual: Floats, sst: Floats, levels: Levels) -> Floats:
     mixed = np.logical_and.accumulate((step <= 0) | (np.arange(len(temperature)) == 0)[:, None])
     thickness = levels.thickness[:, None] * mixed
     salinity = np.where(mixed, sum(thickness * salinity) / sum(thickness), salinity)
-    return np.stack([np.maximum(np.where(mixed, sst, seasonal), freezing_point(salinity)), salinity])
+    return np.stack([np.maximum(np.where(mixed, sst, seasonal), freezing_point(salinity, liquidus)), salinity])
 
 
 def fill(water: Water, profiles: Floats, levels: Levels) -> None:

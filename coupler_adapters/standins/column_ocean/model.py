@@ -13,6 +13,7 @@ from coupler_adapters.standins.column_ocean.columns import (
     share_flux,
     surface_values,
 )
+from coupler_adapters.standins.column_ocean.frazil import freeze
 from coupler_adapters.standins.column_ocean.levels import make_levels
 from coupler_adapters.standins.column_ocean.settings import ColumnOceanSettings
 from coupler_adapters.standins.column_ocean.step import Forcing, Mixing, Restoring, mix, stabilise
@@ -52,6 +53,7 @@ class Columns:
         self.interior_target = np.zeros((2, count, cells))
         self.fluxes = {name: np.zeros(each) for name in FLUX_LIMITS}  # per area of each column
         self.top, self.top_col = np.zeros((2, cells)), np.zeros((2, *each))  # SST (°C) and SSS
+        self.top_thickness = np.full(cells, self.levels.thickness[0])
         self.scratch = np.zeros((len(PROFILES), count))
         self._totals = {name: np.zeros((1, cells)) for name in FLUX_LIMITS}
         self._restored = np.zeros((2, cells))
@@ -73,13 +75,18 @@ class Columns:
     def read_top(self) -> None:
         surface_values(self.water, self.top, self.top_col)
 
-    def advance(self, imports: Mapping[str, Floats], seconds: float, ledger: Ledger) -> None:
+    def advance(
+        self, imports: Mapping[str, Floats], rivers: Mapping[str, Floats], seconds: float, ledger: Ledger
+    ) -> None:
+        """`rivers` add to some of the imports, evenly over a cell's columns."""
         settings, water = self._settings, self.water
         others = self._receive(imports, seconds)
         book_ice(ledger, {name: total.reshape(self._shape) for name, total in self._totals.items()}, seconds)
+        for name, flux in rivers.items():
+            self.fluxes[name] += flux.reshape(-1)
         steps = math.ceil(seconds / (settings.max_time_step or seconds))
         dt, merged = seconds / steps, settings.mode == "merged"
-        top = TopLayer(self.top_col, water.area, self.levels.thickness[0])
+        top = TopLayer(self.top_col, water.area, self.top_thickness)
         physics = self._forcing(imports["Si_ifrac"]), self._mixing(dt), self._restoring(dt), self.levels, self._batch
         for _ in range(steps):
             self.surface.exchange(top, self.fluxes | {"Si_ifrac": imports["Si_ifrac"]}, dt, ledger)
@@ -91,6 +98,13 @@ class Columns:
         if settings.interior_restoring:
             ledger.book("interior_restoring", amounts(self._restored, self._shape), 1.0)
             self._restored[...] = 0.0
+
+    def freeze(self) -> Floats:
+        """Undo all supercooling, and return the depth integral of the warming as (y, x)."""
+        warming = np.zeros(self.water.wet_levels.size)
+        freeze(self.water, self.levels, self._settings._liquidus, warming)
+        self.read_top()
+        return warming.reshape(self._shape)
 
     def _receive(self, imports: Mapping[str, Floats], seconds: float) -> Integers:
         """Take the areas and fluxes of an interval. Returns the columns besides each cell's first."""

@@ -25,7 +25,8 @@ _MEASURES = MEASURES | {"sea_level_pressure": MEASURES["pressure"]}
 _UNITS = {name: measure.units for name, measure in _MEASURES.items()} | {
     "ocean_temperature": "K", "sea_surface_temperature": "K", "ocean_salinity": SALINITY,
     "sea_surface_salinity": SALINITY, "ice_concentration": "1", "ice_thickness": "m", "sea_floor_depth": "m",
-    "relief": "m", "net_shortwave": "W m-2", "net_longwave": "W m-2",
+    "relief": "m", "net_shortwave": "W m-2", "net_longwave": "W m-2", "eastward_current": "m s-1",
+    "northward_current": "m s-1",
 }  # fmt: skip
 
 File = ForcingFile | ForcingTable
@@ -188,7 +189,7 @@ def _about_use(header: Header, quantity: str, about: dict[str, Any], is_assumed:
     if not is_assumed and (fault := _fault_of_units(header, quantity)):
         return [fault]
     if quantity in _MEASURES and about["min"] is not None:
-        _, (low, high), slack = _MEASURES[quantity]
+        _, (low, high), slack, _ = _MEASURES[quantity]
         if about["min"] < low - slack or about["max"] > high + slack:
             return [f"That cannot be right, and is refused at sea. See {header.correction('units', '...')}."]
     return []

@@ -9,12 +9,13 @@ import numpy as np
 from coupler_adapters.standins.forcing.file import ForcingFile
 from coupler_adapters.standins.forcing.header import Header
 from coupler_adapters.standins.forcing.one_site import bridged, gap_lengths
+from coupler_adapters.standins.forcing.rivers import RiverSlab
 from coupler_adapters.standins.forcing.slab import Slab
 from coupler_adapters.standins.forcing.source import Piece, Source
 from coupler_adapters.standins.forcing.table import ForcingTable
 from coupler_adapters.standins.forcing.units import ACCUMULATED, conversion, is_accumulated
 from ice_component.arrays import Floats, Mask
-from ice_component.coupling.fields import spell_limits
+from ice_component.coupling.fields import FIELDS, spell_limits
 from ice_component.errors import InputError
 from ice_component.grid.domain import Domain
 
@@ -30,6 +31,10 @@ class Measure(NamedTuple):
     units: str
     limits: tuple[float, float]
     slack: float = 0.0
+    slab: type[Slab] = Slab  # how a map reaches the model's cells
+
+
+RUNOFF = Measure(FIELDS["Faxa_runoff"].units, FIELDS["Faxa_runoff"].limits, 2e-6, RiverSlab)
 
 
 class Feed:
@@ -96,6 +101,16 @@ class Feed:
         values = self._converted(piece, stored, slice(None) if piece.file.is_site and record is None else number)
         return values[np.isfinite(values)]
 
+    def describe(self) -> list[str]:
+        """What the first record shows of the way to the model's cells."""
+        if self.measure.slab is Slab:  # which has nothing to say, and saves reading a whole record
+            return []
+        piece, number = self._turn_to(0)
+        if self._slab is None or not isinstance(piece.file, ForcingFile):
+            return []
+        with piece.file as file:
+            return self._slab.describe(file.read(piece.header.name, record=number))
+
     def _turn_to(self, record: int) -> tuple[Piece, int]:
         piece, number = self.source.locate(record)
         if piece is not self._piece:
@@ -123,16 +138,17 @@ class Feed:
         gaps = np.isnan(file.read(name).reshape(found.grid.shape))
         if gaps.any() and (stamps := file.stamps(name)):  # land is missing throughout
             gaps &= np.isnan(file.read(name, record=len(stamps.dates) - 1).reshape(gaps.shape))
-        key = found, zlib.crc32(gaps.tobytes())
+        key = found, self.measure.slab.__name__, zlib.crc32(gaps.tobytes())
         if key not in self._slabs:
-            self._slabs[key] = Slab(file.path, found.grid, gaps, self._domain)
+            self._slabs[key] = self.measure.slab(file.path, found.grid, gaps, self._domain)
         return self._slabs[key]
 
     def _stored(self, piece: Piece, number: int) -> Floats:
         if self._slab is None:
             return self._series[number : number + 1]
         assert isinstance(piece.file, ForcingFile)
-        return piece.file.read(piece.header.name, None, number, self._slab.block).reshape(self._slab.block.shape)
+        stored = piece.file.read(piece.header.name, None, number, self._slab.block)
+        return self._slab.filled(stored.reshape(self._slab.block.shape))
 
     def _converted(self, piece: Piece, stored: Floats, records: int | slice) -> Floats:
         """A table's column without units has the model's."""

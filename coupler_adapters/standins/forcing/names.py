@@ -82,6 +82,9 @@ NAMES = {
         "pr", "precipitation_flux lwe_precipitation_rate lwe_thickness_of_precipitation_amount precipitation_amount",
         "tp mtpr avg_tprate prate prc_mod precip prectot prect ttlpcp sowaprec prcp", "precipitation", "",
         _PART + "|liquid|solid"),
+    "runoff": Names(
+        "friver", "water_flux_into_sea_water_from_rivers", "sorunoff rnf foxx_o_roff foxx_rofl",
+        "river runoff, water into sea water from rivers"),
     "net_shortwave": Names(
         "rss", "surface_net_downward_shortwave_flux", "ssr msnswrf avg_snswrf nswrs swgnt fsns", "net shortwave"),
     "net_longwave": Names(
@@ -98,6 +101,14 @@ NAMES = {
         "tos", "sea_surface_temperature sea_surface_foundation_temperature", "sst sosstsst analysed_sst",
         "sea temperature", "", "anomal"),
     "sea_surface_salinity": Names("sos", "sea_surface_salinity", "sss sosaline", "sea salinity"),
+    "eastward_current": Names(
+        "uo", "surface_eastward_sea_water_velocity eastward_sea_water_velocity sea_water_x_velocity "
+        "surface_sea_water_x_velocity surface_geostrophic_eastward_sea_water_velocity",
+        "uos vozocrtx sozocrtx water_u ucur uocn ugos", "east current", "", r"\bice\b|wind"),
+    "northward_current": Names(
+        "vo", "surface_northward_sea_water_velocity northward_sea_water_velocity sea_water_y_velocity "
+        "surface_sea_water_y_velocity surface_geostrophic_northward_sea_water_velocity",
+        "vos vomecrty somecrty water_v vcur vocn vgos", "north current", "", r"\bice\b|wind"),
     "sea_floor_depth": Names(
         "deptho", "sea_floor_depth_below_geoid sea_floor_depth_below_sea_surface", "bathy_meter", "ocean depth"),
     "relief": Names(

@@ -29,8 +29,15 @@ class Slab:
         self.block, self.needed, self._matrix = domain.block, domain.sea, None
         self._turned: dict[int, list[Any]] = {}
         self.regrids = not same_cells(source, domain.grid)
-        if self.regrids:
-            self._prepare_regridding(source, gaps, domain.grid)
+        self._prepare(source, gaps, domain.grid)
+
+    def filled(self, stored: Floats) -> Floats:
+        """The block's values, with those that its gaps stand for."""
+        return stored
+
+    def describe(self, record: Floats) -> list[str]:
+        """What a user should know of the way in which a whole record is spread."""
+        return []
 
     def spread(self, values: Floats) -> Floats:
         """From the block to the rank's cells, with NaN on land."""
@@ -53,14 +60,16 @@ class Slab:
         matrix, domain = self._matrix, self._domain
         assert matrix is not None
         rows = np.repeat(np.arange(matrix.shape[0]), np.diff(matrix.indptr))
-        source = _compass(self._source.lon[self.block], self._source.lat[self.block])[component][:, matrix.indices]
-        own = _compass(domain.local(domain.grid.lon), domain.local(domain.grid.lat))
+        source = compass(self._source.lon[self.block], self._source.lat[self.block])[component][:, matrix.indices]
+        own = compass(domain.local(domain.grid.lon), domain.local(domain.grid.lat))
         cosines = (sum(direction[:, rows] * source) for direction in own)
         return [
             type(matrix)((matrix.data * each, matrix.indices, matrix.indptr), shape=matrix.shape) for each in cosines
         ]
 
-    def _prepare_regridding(self, source: Grid, gaps: Mask, grid: Grid) -> None:
+    def _prepare(self, source: Grid, gaps: Mask, grid: Grid) -> None:
+        if not self.regrids:
+            return
         from coupler_adapters.regrid import weights  # brings scipy, which the file's own grid does not need
 
         coarser = grid.lon_corners is not None and np.median(grid.area) > np.median(source.area)
@@ -73,13 +82,13 @@ class Slab:
                 f"{source.lat.min():g} to {source.lat.max():g} and the longitudes {source.lon.min():g} to "
                 f"{source.lon.max():g}."
             )
-        sea = source.mask & ~_beside_land(source, gaps & source.mask, grid)
+        sea = source.mask & ~beside(source, gaps & source.mask, grid, ~grid.mask)
         if sea.any() and (whole.unmapped.any() or (sea != source.mask).any()):
             whole = weights(replace(source, mask=sea), grid, whole.method, fill=True)
         self.block, self.needed, self._matrix = needed_rectangle(whole.matrix, source.shape, self._domain)
 
 
-def _compass(lon: Floats, lat: Floats) -> Floats:
+def compass(lon: Floats, lat: Floats) -> Floats:
     """The unit vectors towards east and north, (2, 3, cell)."""
     x, y = np.radians(lon).ravel(), np.radians(lat).ravel()
     return np.array([[-np.sin(x), np.cos(x), 0 * x], [-np.sin(y) * np.cos(x), -np.sin(y) * np.sin(x), np.cos(y)]])
@@ -89,25 +98,26 @@ def _within_a_cell(source: Grid, grid: Grid, cells: Mask) -> Mask:
     """Which of some cells lie no further from the data than the edge of its outermost cells."""
     within = np.zeros(grid.shape, bool)
     if cells.any():
-        distance, nearest = _nearest(source, source.mask, grid, cells)
-        within[cells] = distance <= 0.51 * np.hypot(source.dx, source.dy)[source.mask][nearest]
+        distance, closest = nearest(source, source.mask, grid, cells)
+        within[cells] = distance <= 0.51 * np.hypot(source.dx, source.dy)[source.mask][closest]
     return within
 
 
-def _beside_land(source: Grid, gaps: Mask, grid: Grid) -> Mask:
-    land, beside = ~grid.mask, np.zeros(source.shape, bool)
-    if gaps.any() and land.any() and grid.lon_corners is not None:
-        distance, nearest = _nearest(grid, land, source, gaps)
+def beside(source: Grid, cells: Mask, grid: Grid, others: Mask) -> Mask:
+    """Which of some cells of the source lie on or beside some others of the grid."""
+    near = np.zeros(source.shape, bool)
+    if cells.any() and others.any() and grid.lon_corners is not None:
+        distance, closest = nearest(grid, others, source, cells)
         sizes = np.maximum(grid.dx, grid.dy)
-        own = np.minimum(sizes[land][nearest], sizes[grid.mask].max())  # land cells may be of any size
-        beside[gaps] = distance < _COAST * (own + np.maximum(source.dx, source.dy)[gaps])
-    return beside
+        own = np.minimum(sizes[others][closest], sizes[grid.mask].max())  # land cells may be of any size
+        near[cells] = distance < _COAST * (own + np.maximum(source.dx, source.dy)[cells])
+    return near
 
 
-def _nearest(grid: Grid, among: Mask, other: Grid, cells: Mask) -> tuple[Floats, Integers]:
+def nearest(grid: Grid, among: Mask, other: Grid, cells: Mask) -> tuple[Floats, Integers]:
     """For some cells of the other grid: the metres to the nearest among those of the first, and its number."""
     from scipy.spatial import KDTree
 
     tree = KDTree(unit_vectors(grid.lon[among], grid.lat[among]))
-    chord, nearest = tree.query(unit_vectors(other.lon[cells], other.lat[cells]))
-    return EARTH_RADIUS * chord, nearest
+    chord, closest = tree.query(unit_vectors(other.lon[cells], other.lat[cells]))
+    return EARTH_RADIUS * chord, closest

@@ -8,12 +8,14 @@ from support.oceans import CLIMATOLOGY, Driven, weather
 
 from coupler_adapters.standins.barotropic import BarotropicOcean, BarotropicOceanSettings
 from coupler_adapters.standins.column_ocean import ColumnOcean, ColumnOceanSettings
+from coupler_adapters.standins.data_ocean import DataOcean, DataOceanSettings
 from coupler_adapters.standins.slab_ocean import SlabOcean, SlabOceanSettings
 from ice_component.errors import InputError
 
-RESTORED = {"file": CLIMATOLOGY, "surface_restoring": True}
+RESTORED = {"file": CLIMATOLOGY, "surface_restoring": True, "frazil": True, "runoff": "= 1e-6 * lat"}
 OCEANS = {
     "slab": ("T", SlabOcean, SlabOceanSettings(**RESTORED)),
+    "data": ("T", DataOcean, DataOceanSettings(file=CLIMATOLOGY, eastward_current="= 1e-4 * t")),
     **{
         mode: ("T", ColumnOcean, ColumnOceanSettings(mode=mode, interior_restoring=True, **RESTORED))
         for mode in ("single", "merged", "persistent", "two_column")
@@ -37,7 +39,7 @@ def run_all(comm, layout, first, last, folder=None):
         if folder and not first:
             run.ocean.write_restart(folder / f"{name}.nc", run.exports, run.clock)
         values = {key: run[key] for key in (*run.exports, *run.ocean.variables)}
-        results[name] = run.ocean.domain.block, values, run.budgets()
+        results[name] = run.ocean.domain.block, values, run.ocean.ledger and run.budgets()
     return results
 
 
