@@ -62,7 +62,7 @@ def test_the_budget_closes_whatever_is_in_transit(toy_case, sequence, ocean_grid
     summary = stepped(toy_case, sequence, overrides={"ocean.grid": ocean_grid}).summary()
     assert max(summary["budget"].values()) < 1e-13
     mass = summary["system"]["mass"]
-    assert list(mass["terms"]) == ["ice.atmosphere", "ocean.displaced_water"]
+    assert list(mass["terms"]) == ["ice.atmosphere", "ocean.displaced_water", "ocean.runoff"]
     assert (abs(mass["in_transit"]) > 0.05 * abs(mass["change"])) == (sequence != "in turn")
 
 

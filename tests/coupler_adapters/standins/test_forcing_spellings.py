@@ -179,7 +179,7 @@ def test_hours_that_run_on_show_whether_the_day_comes_first():
         ("snow", "Snow depth", None),
         ("u100", "100 metre U wind component", None),
         ("ts", "Surface temperature", None),
-        ("u", "Zonal current", None),
+        ("u", "Zonal current", "eastward_current"),
         ("ssrdc", "Surface solar radiation downward clear-sky", None),
         ("SW up", "", None),
         ("cp", "Convective precipitation", None),

@@ -6,7 +6,7 @@ from support.forcing import CALM
 from support.grid_files import axes, write
 from support.grids import folded_grid
 from support.mpi import on_ranks
-from support.oceans import Driven, site, small_case
+from support.oceans import Driven, by_column, site, small_case
 
 from coupler_adapters.harness import Simulation, load_case
 from coupler_adapters.harness.paths import DATA_FOLDER
@@ -86,12 +86,15 @@ def test_ranks_get_the_same_bits(tmp_path):
     ("kind", "settings"),
     [
         (SlabOcean, SlabOceanSettings(depth=20, initial_temperature=283.15)),
-        (ColumnOcean, ColumnOceanSettings(level_thicknesses=(20,), initial_temperature=283.15, mode="persistent")),
+        (
+            ColumnOcean,
+            ColumnOceanSettings(level_thicknesses=(20,), initial_temperature=283.15, mode="persistent", categories=1),
+        ),
         (BarotropicOcean, BarotropicOceanSettings(depth=20, initial_temperature=283.15)),
     ],
 )
 def test_an_ocean_is_diluted_and_books_the_water(kind, settings):
-    ocean = Driven(kind(site(), settings)).run(Faxa_runoff=1e-3, Foxx_salt=4e-6)
+    ocean = Driven(kind(site(), settings)).run(Faxa_runoff=1e-3, **by_column([1, 0], Foxx_salt=4e-6))
     assert ocean["sos"] - 34 == pytest.approx((4 - 34) * 3.6 / (20 * WATER_DENSITY), rel=1e-3)
     assert ocean["tos"] == pytest.approx(10, abs=1e-12)
     assert ocean.budgets()["mass"].terms["runoff"] == pytest.approx(3.6e8)

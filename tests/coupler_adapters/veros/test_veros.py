@@ -103,7 +103,7 @@ def test_ice_grows_and_melts_and_the_budgets_close():
     summary = simulation.summary()
     assert max(summary["budget"].values()) < 1e-10
     assert set(summary["system"]["salt"]["terms"]) == {
-        *("ice.atmosphere", "ice.precipitation", "ice.virtual_salt", "ocean.displaced_water")
+        *("ice.atmosphere", "ice.precipitation", "ice.virtual_salt", "ocean.displaced_water", "ocean.runoff")
     }
 
     # The ledger reads Veros's state, so a millikelvin from nowhere shows.
