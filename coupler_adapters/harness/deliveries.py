@@ -42,8 +42,27 @@ def timing(actions: Sequence[Advance | Transfer], partner: str) -> Timing:
     return Timing(hold, round(lag, 6))
 
 
-def tell_ice(imports: State, delivered: Collection[str], read: Collection[str], partner: str, times: Timing) -> None:
+def tell_ice(
+    imports: State,
+    delivered: Collection[str],
+    read: Collection[str],
+    partner: str,
+    actions: Sequence[Advance | Transfer],
+) -> None:
     """Mark the imports that a partner delivers. `read` are the ice's exports that go to it."""
     is_prescribed = partner == "ocean" and _HEAT_INTO_OCEAN.isdisjoint(read)  # its heat cannot run out
+    times = Timing(0.0, 0.0) if is_prescribed else timing(actions, partner)
     for name in delivered:
-        imports[name].hold, imports[name].lag = (0.0, 0.0) if is_prescribed else times
+        imports[name].hold, imports[name].lag = times
+
+
+def lacking_reference(delivered: Collection[str]) -> str:
+    """What to tell the user of an atmosphere that sends fluxes without their surface temperature, or ""."""
+    for suffix in ("", "_n"):
+        if f"Faii_nonsol{suffix}" in delivered and f"Faii_tref{suffix}" not in delivered:
+            return (
+                f"The atmosphere sends no Faii_tref{suffix}, so the ice takes its fluxes to hold for each cell's own "
+                "surface temperature. From another grid than the ice's they do not, and may melt the surface in "
+                "winter. Export the temperature for which they were computed."
+            )
+    return ""

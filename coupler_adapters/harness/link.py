@@ -1,5 +1,6 @@
 """A connector within a simulation, and the mass, salt and heat that are on their way through it."""
 
+import warnings
 from collections.abc import Callable, Collection, Sequence
 from itertools import pairwise
 
@@ -7,8 +8,11 @@ import numpy as np
 
 from coupler_adapters.harness.connection import Connection
 from coupler_adapters.harness.connector import Connector, End
+from coupler_adapters.harness.connector_rules import is_copy
+from coupler_adapters.harness.deliveries import lacking_reference, tell_ice
 from coupler_adapters.harness.embedded_surface import embedded_surface
 from coupler_adapters.harness.member import Member, Members
+from coupler_adapters.harness.reference_surface import reference_surface
 from coupler_adapters.harness.sequence import LABELS, Advance, Transfer, fault
 from ice_component.arrays import Floats
 from ice_component.diagnostics.ledger import QUANTITIES
@@ -31,7 +35,8 @@ class Link(Connection):
         self.line = transfer
         self.source, self.destination = source, destination = members[transfer.source], members[transfer.destination]
         self._surface = surface = embedded_surface(source, destination)
-        states = (surface.exports, surface.imports) if surface else (source.exports, destination.imports)
+        self._reference = reference = reference_surface(source, destination)
+        states = (surface or reference or source).exports, (surface or destination).imports
         ends = [
             End(member.role, state if member.is_here else None, member.grid, member.profile.blocks, member.ranks)
             for member, state in zip((source, destination), states, strict=True)
@@ -54,6 +59,8 @@ class Link(Connection):
             return
         if self._surface:
             self._surface.add_oceans_load(has_run=False)  # which the connector reads only until the ocean has run
+        if self._reference:
+            self._reference.read_imports()
         self.connector.transfer()
         if self._surface:
             self._surface.subtract_ices_load()
@@ -61,7 +68,7 @@ class Link(Connection):
             self._unused[...], self._on_initial[...] = self.connector.delivered_seconds, False
 
     def describe(self) -> list[str]:
-        return self.connector.describe() + (self._surface.describe() if self._surface else [])
+        return [line for part in (self.connector, self._surface, self._reference) if part for line in part.describe()]
 
     def reads(self, member: Member) -> Collection[str]:
         names = self.connector.names if member is self.source else ()
@@ -78,6 +85,8 @@ class Link(Connection):
         if member is self.source and self._is_here:
             if self._surface:
                 self._surface.add_oceans_load(has_run=True)
+            if self._reference:
+                self._reference.read_imports()
             self.connector.accumulate(seconds)
         elif member is self.destination and self._carriers:
             if self._on_initial:
@@ -170,7 +179,19 @@ def connect(actions: Sequence[Advance | Transfer], members: Members, world: Rank
         raise InputError(" ".join(faults))
     for link in links.values():
         link.require_conserving(actions)
+        if link.destination.role == "ice":
+            _advise_ice(link, links.values(), actions)
     return links
+
+
+def _advise_ice(link: Link, links: Collection[Link], actions: Sequence[Advance | Transfer]) -> None:
+    ice, partner = link.destination, link.source
+    if ice.is_here:
+        read = [name for other in links if other.destination is partner for name in other.delivers]
+        tell_ice(ice.imports, link.delivers, read, partner.role, actions)
+        if (lack := lacking_reference(link.delivers)) and not is_copy(partner.grid, ice.grid):
+            if ice.domain.ranks.rank == 0:
+                warnings.warn(lack, RuntimeWarning, stacklevel=1)
 
 
 def _averages(transfer: Transfer, actions: Sequence[Advance | Transfer]) -> bool:

@@ -62,17 +62,21 @@ def couple_by_name(session: Session, ports: Sequence[Port], case: Case) -> None:
             _define(instance, source, target, _options(case, source, target))
 
 
+def is_ours(instance: yac.YAC, component: str) -> bool:
+    grids = instance.get_comp_grid_names(component) if component in instance.component_names else ()
+    return any((instance.get_grid_metadata(grid) or "").startswith("fingerprint: ") for grid in grids)
+
+
 def _ends(instance: yac.YAC) -> Iterator[End]:
     for component in instance.component_names:
+        ours = is_ours(instance, component)
         for grid in instance.get_comp_grid_names(component):
             for field in instance.get_field_names(component, grid):
                 address, name = Address(component, grid, field), ALIASES.get(field, field)
                 if name.removesuffix(CARTESIAN) in FIELDS and instance.get_field_collection_size(*address):
-                    cells = instance.get_grid_metadata(grid) or ""
-                    is_ours = cells.startswith("fingerprint: ")
-                    direction = instance.get_field_metadata(*address).split()[1] if is_ours else None
+                    direction = instance.get_field_metadata(*address).split()[1] if ours else None
                     has_source = instance.get_field_role(*address) == yac.ExchangeType.TARGET
-                    yield End(address, name, direction, has_source, cells if is_ours else grid)
+                    yield End(address, name, direction, has_source, instance.get_grid_metadata(grid) if ours else grid)
 
 
 def _foreign_sources(port: Port, others: list[End], role: str) -> list[End]:

@@ -5,6 +5,7 @@ from itertools import cycle
 import numpy as np
 
 from coupler_adapters.harness.connection import Connection
+from coupler_adapters.harness.deliveries import lacking_reference
 from coupler_adapters.harness.member import Member
 from coupler_adapters.harness.sequence import Transfer
 from coupler_adapters.yac.ports import Import
@@ -55,4 +56,5 @@ class Inlet(Connection):
         return {f"{name}/yac": Section(self._inbox, self._member.domain, optional=self._inbox.keys())}
 
     def describe(self) -> list[str]:
-        return [f"{self.line}: received through YAC every {self._period / 1000:g} s."]
+        lack = lacking_reference(self.delivers)
+        return [f"{self.line}: received through YAC every {self._period / 1000:g} s.", *[lack] * bool(lack)]

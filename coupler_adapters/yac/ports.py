@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 import yac
 
-from coupler_adapters.harness.connector_rules import Options, between_grids, in_time, weight_of
+from coupler_adapters.harness.connector_rules import SLOPE_OF, Options, between_grids, in_time, weight_of
 from coupler_adapters.yac.cells import Cells
 from ice_component.arrays import Floats
 from ice_component.coupling.fields import FIELDS
@@ -114,8 +114,9 @@ class Export(Port):
         self._keeps_first = in_time(self.spec, Options()) == "first"  # YAC has no such reduction
 
     def use_weight(self) -> None:
-        """Have YAC weight a state by the area on which it holds."""
-        if (weight := weight_of(self.spec, dict.fromkeys(self._state, 0))) is not None and weight in self._state:
+        """Have YAC weight a state by the area on which it holds, and a line's reference by its slope."""
+        weight = SLOPE_OF.get(self.name) or weight_of(self.spec, dict.fromkeys(self._state, 0))
+        if weight is not None and weight in self._state:
             self.weight = weight
             self._session.instance.enable_field_frac_mask(self._session.role, self._session.grid, self.name, 0.0)
 
@@ -123,7 +124,7 @@ class Export(Port):
         values = self._values() if self._kept is None else self._kept
         weights = None
         if self.weight:
-            fractions = self._cells.gather(self._state[self.weight].data)
+            fractions = self._cells.gather(self._state[self.weight].data) * (-1 if self.name in SLOPE_OF else 1)
             weights = np.tile(np.maximum(fractions * _WEIGHT_SCALE, 1.0), (self.size // self._levels, 1))
         self.flush()
         is_held_back = self.field.put(values, weights) in (yac.Action.NONE, yac.Action.REDUCTION)

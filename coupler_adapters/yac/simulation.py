@@ -6,6 +6,7 @@ from os import PathLike
 from pathlib import Path
 
 from coupler_adapters.harness.case import Case
+from coupler_adapters.harness.deliveries import tell_ice
 from coupler_adapters.harness.progress import Display
 from coupler_adapters.harness.run_folder import RunFolder
 from coupler_adapters.harness.runner import Run, plan_steps
@@ -14,7 +15,7 @@ from coupler_adapters.harness.simulation import Simulation
 from coupler_adapters.harness.solo import SoloSimulation
 from coupler_adapters.harness.stopping import StopRequest
 from coupler_adapters.yac.cells import Cells
-from coupler_adapters.yac.couples import couple_by_name
+from coupler_adapters.yac.couples import couple_by_name, is_ours
 from coupler_adapters.yac.inlet import Inlet
 from coupler_adapters.yac.ports import Export, Import, Session, offered
 from coupler_adapters.yac.timing import define_dates, milliseconds, own_schedule, rhythm, supplier
@@ -121,7 +122,16 @@ class YacSimulation(SoloSimulation):
             coupled = [port for port in ports if port.is_coupled]
             self._inlets[line] = Inlet(line, coupled, rhythm(self._whole, line), member, self.clock)
         self._require_imports()
+        if member.role == "ice":
+            self._tell_timing()
         return self._inlets
+
+    def _tell_timing(self) -> None:
+        """The sequence holds for our own executables, unless YAC's configuration may have lags of its own."""
+        read = [port.name for port in self._exports]
+        for line, inlet in self._inlets.items():
+            if self._session.config is None and is_ours(self._session.instance, line.source):
+                tell_ice(self._member.imports, inlet.delivers, read, line.source, self._whole.schedule.actions)
 
     def _define_imports(self, cells: Cells) -> dict[Transfer, list[Import]]:
         member, ports = self._member, {}

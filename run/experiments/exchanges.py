@@ -209,7 +209,7 @@ def main(draws: int) -> None:
             references[draw.hourly] = season(draw.hourly)[1]
         found = ", ".join(f"{field.name} {getattr(extremes, field.name):.3g}" for field in fields(extremes))
         print(seed, *(getattr(draw, field.name) for field in fields(draw)))
-        print(f"    {found}, growth {growth_error(volumes, references[draw.hourly]):.2f}", volumes[NIGHT-1,[0,-1]].round(2), volumes[-1,[0,-1]].round(2), references[draw.hourly][-1,[0,-1]].round(2), flush=True)
+        print(f"    {found}, growth {growth_error(volumes, references[draw.hourly]):.2f}", flush=True)
 
 
 if __name__ == "__main__":

@@ -1,0 +1,53 @@
+"""Every cell and ocean column stays physical through freeze-up and melt, under couplings drawn at random."""
+
+from functools import cache
+
+import exchanges
+import numpy as np
+import pytest
+from exchanges import Draw
+from support.mpi import on_ranks
+
+SEEDS = range(12)
+NESTED = Draw("cell", "persistent", 4, 9, "ocean", True, hours=(12, 3, 24), lagged=True)
+
+
+@cache
+def hourly_volumes(draw):
+    return exchanges.season(draw)[1]
+
+
+def test_the_seeds_draw_every_mode():
+    draws = [exchanges.drawn(seed) for seed in SEEDS]
+    assert {draw.atmosphere for draw in draws} == set(exchanges.ATMOSPHERES)
+    assert {draw.ocean for draw in draws} == set(exchanges.OCEANS)
+    assert {hours for draw in draws for hours in draw.hours} == set(exchanges.HOURS)
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_a_season_is_physical_everywhere(seed):
+    draw = exchanges.drawn(seed)
+    found, volumes = exchanges.season(draw)
+    assert found.darkest == 0 and 100 < found.brightest <= exchanges.BRIGHTEST
+    assert found.night_sunlight == found.night_melt == 0
+    assert found.warming < 0.05 and found.summer_supercooling < 0.05 and found.supercooling < 0.1
+    assert found.residual < 1e-12
+    assert volumes.max() > 0.3 and volumes[-1].mean() < 0.8 * volumes.mean(axis=1).max()
+    assert exchanges.growth_error(volumes, hourly_volumes(draw.hourly)) < 1
+
+
+def continued(comm, restart):
+    simulation = exchanges.started(NESTED, comm=comm, restart=restart)
+    for _ in range(3):
+        simulation.step()
+    return simulation["ice"].model.diagnose("siitdthick")
+
+
+def test_a_restart_on_two_ranks_remembers_what_the_ice_has_sent_and_shown(tmp_path):
+    simulation = exchanges.started(NESTED)
+    for step in range(11):
+        if step == 8:
+            simulation.write_restart(tmp_path / "restart.nc")
+        simulation.step()
+    parts = on_ranks(2, continued, tmp_path / "restart.nc")
+    np.testing.assert_equal(np.concatenate(parts, axis=-1), simulation["ice"].model.diagnose("siitdthick"))
