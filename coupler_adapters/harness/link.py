@@ -189,9 +189,9 @@ def _advise_ice(link: Link, links: Collection[Link], actions: Sequence[Advance |
     if ice.is_here:
         read = [name for other in links if other.destination is partner for name in other.delivers]
         tell_ice(ice.imports, link.delivers, read, partner.role, actions)
-        if (lack := lacking_reference(link.delivers)) and not is_copy(partner.grid, ice.grid):
-            if ice.domain.ranks.rank == 0:
-                warnings.warn(lack, RuntimeWarning, stacklevel=1)
+        lack = lacking_reference(link.delivers)
+        if lack and not is_copy(partner.grid, ice.grid) and ice.domain.ranks.rank == 0:
+            warnings.warn(lack, RuntimeWarning, stacklevel=1)
 
 
 def _averages(transfer: Transfer, actions: Sequence[Advance | Transfer]) -> bool:

@@ -39,7 +39,7 @@ class HeldFluxes:
         self._hold = Hold(f"Faii_nonsol{self._suffix}", model.domain, self._kinds)
         self._surfaces = np.zeros((2, 3 * self._kinds + 1, *model.domain.shape))  # as two periods began
         self._cloud = model.columns.forcing["Sa_cloud"].copy()  # under which the albedos are exported
-        self._has_warned = False
+        self._warned: set[str] = set()
 
     @np.errstate(all="ignore")  # land may hold anything
     def begin_interval(self, fields: State, imports: Mapping[str, Floats], seconds: float) -> dict[str, Floats]:
@@ -54,6 +54,8 @@ class HeldFluxes:
             surfaces[1], surfaces[0] = present if is_first else surfaces[0], present
         shown = Shown(*np.split(surfaces[1 if field.lag else 0], self._kinds * np.arange(1, 4)))
         given = self._by_kind(imports, "Faii_tref")
+        if field.hold is None and hold.length > seconds:
+            self._warn_of_silent_hold(given)
         own = {"reference_temperature": np.where(given > 0, given - ZERO_CELSIUS, shown.temperature)}
         domain = self._model.domain
         np.copyto(self._cloud, imports["Sa_cloud"], where=domain.sea)
@@ -99,18 +101,31 @@ class HeldFluxes:
         sea_area = domain.integral(np.ones(domain.shape))
         missing = {name: imports[name] - values for name, values in own.items()}
         heat = domain.integral(missing["Faxa_nonsol"] + missing["Faxa_swnet"]) / sea_area
-        if abs(heat) > _LARGE_MISFIT and not self._has_warned and domain.ranks.rank == 0:
-            self._has_warned = True
-            warnings.warn(
+        if abs(heat) > _LARGE_MISFIT:
+            self._warn_once(
+                "misfit",
                 f"Faxa_nonsol and Faxa_swnet differ from the sum of the fluxes over ice and open water by {heat:.0f} "
                 "W m-2 on average, which is spread over the whole sea. Check that the atmosphere computes them from "
                 "the ice's latest exports, or else set the lag of those imports.",
-                RuntimeWarning,
-                stacklevel=1,
             )
         own["Faxa_nonsol"] += heat
         own["Faxa_evap"] += domain.integral(missing["Faxa_evap"]) / sea_area
         return own
+
+    def _warn_of_silent_hold(self, reference: Floats) -> None:
+        name, domain = self._hold.name, self._model.domain
+        if "hold" not in self._warned and not domain.ranks.max(bool(((reference > 0) & domain.sea).any())):
+            self._warn_once(
+                "hold",
+                f"{name} is held for {self._hold.length:g} s, longer than a run of the ice. Until its second delivery "
+                "the ice could not know that, and took the first for a new flux in each run. Send "
+                f"Faii_tref{self._suffix}, or set imports[{name!r}].hold.",
+            )
+
+    def _warn_once(self, topic: str, message: str) -> None:
+        if topic not in self._warned and self._model.domain.ranks.rank == 0:
+            warnings.warn(message, RuntimeWarning, stacklevel=1)
+        self._warned.add(topic)
 
     def arrays(self) -> dict[str, Array]:
         """The part of a restart."""

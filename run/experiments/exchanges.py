@@ -2,8 +2,9 @@
 
     python run/experiments/exchanges.py [DRAWS]
 
-A sea freezes over in three weeks of polar night, and its ice melts in the sun that follows. Each draw chooses what the
-atmosphere sends, the kind of ocean, their grids, the three steps and their order. It is compared with hourly coupling.
+A sea freezes over in three weeks of polar night, under air that is steady at first, and its ice melts in the sun that
+follows. Each draw chooses what the atmosphere sends, the kind of ocean, their grids, the three steps and their order.
+It is compared with hourly coupling.
 """
 
 import random
@@ -17,14 +18,14 @@ import numpy as np
 from coupler_adapters.harness import Simulation, load_case
 from ice_component.thermodynamics.seawater import freezing_point_teos10
 
-NIGHT, DAYS = 21, 36  # days
+STEADY, NIGHT, DAYS = 13, 21, 36  # days
 BRIGHTEST = 390.0  # W m-2
 HOURS = (1, 3, 6, 12, 24)
 PARTS = ("ATM", "ICE", "OCN")
 WIDTH = 240e3  # m
 SUMMER = f"min(max(t / day - {NIGHT}, 0) / 3, 1)"
 AIR = {
-    "definitions": {"summer": f"= {SUMMER}", "weather": "= sin(2 * pi * t / (7 * day))"},
+    "definitions": {"summer": f"= {SUMMER}", "weather": f"= sin(2 * pi * max(t / day - {STEADY}, 0) / 7)"},
     "air_temperature": "= (1 - summer) * (246 + 16 * x / width + 4 * weather) + summer * (275 + 2 * x / width)",
     "eastward_wind": "= 7 + 2 * weather",
     "northward_wind": 0,
@@ -129,7 +130,8 @@ class Extremes:
     night_sunlight: float = 0.0
     night_melt: float = 0.0  # kg m-2 of ice, at the top
     night_surface: float = 0.0  # K, the warmest of any category
-    warming: float = 0.0  # K by which the night lifts a column that had cooled, above its freezing point
+    warming: float = 0.0  # K by which freezing under steady air lifts a column that had cooled above its freezing point
+    weather_warming: float = 0.0  # the same while a warm spell heats the ice, which a flux atmosphere sees late
     summer_supercooling: float = 0.0  # K
     supercooling: float = 0.0
     residual: float = 0.0  # of the budgets
@@ -151,23 +153,23 @@ def season(draw: Draw) -> tuple[Extremes, np.ndarray]:
     return extremes, np.array(volumes)
 
 
-def _after_each_run(member: Any, watch: Callable[[bool], None]) -> None:
+def _after_each_run(member: Any, watch: Callable[[float], None]) -> None:
     run = member.model.run
 
     def watched(imports: Any, exports: Any, clock: Any) -> None:
         run(imports, exports, clock)
-        watch(clock.elapsed < (NIGHT - 1) * 86400)  # an atmosphere may be a day ahead
+        watch(clock.elapsed / 86400 + 1)  # an atmosphere may be a day ahead
 
     member.model.run = watched
 
 
-def _ice_watcher(ice: Any, extremes: Extremes) -> Callable[[bool], None]:
-    def watch(is_night: bool) -> None:
+def _ice_watcher(ice: Any, extremes: Extremes) -> Callable[[float], None]:
+    def watch(day: float) -> None:
         area = ice.exports["Si_frac_col"].data
         sunlight = ice.exports["Foxx_swnet_col"].data[area > 0] / area[area > 0]
         extremes.note("darkest", -sunlight)
         extremes.note("brightest", sunlight)
-        if is_night:
+        if day < NIGHT:
             extremes.note("night_sunlight", sunlight)
             extremes.note("night_melt", -ice.model.diagnose("sidmassmelttop"))
             extremes.note("night_surface", ice.model.diagnose("siitdtemp"))
@@ -175,7 +177,7 @@ def _ice_watcher(ice: Any, extremes: Extremes) -> Callable[[bool], None]:
     return watch
 
 
-def _ocean_watcher(ocean: Any, extremes: Extremes) -> Callable[[bool], None]:
+def _ocean_watcher(ocean: Any, extremes: Extremes) -> Callable[[float], None]:
     suffix = "_col" if "So_t_col" in ocean.exports else ""
 
     def above_freezing() -> np.ndarray:
@@ -184,11 +186,11 @@ def _ocean_watcher(ocean: Any, extremes: Extremes) -> Callable[[bool], None]:
 
     coolest = above_freezing().max(axis=0)
 
-    def watch(is_night: bool) -> None:
+    def watch(day: float) -> None:
         excess = above_freezing()
-        extremes.note("supercooling" if is_night else "summer_supercooling", -excess)
-        if is_night:  # the columns of a cell trade water, so each may become as warm as the warmest
-            extremes.note("warming", excess - np.maximum(coolest, 0))
+        extremes.note("supercooling" if day < NIGHT else "summer_supercooling", -excess)
+        if day < NIGHT:  # the columns of a cell trade water, so each may become as warm as the warmest
+            extremes.note("warming" if day < STEADY else "weather_warming", excess - np.maximum(coolest, 0))
             np.minimum(coolest, excess.max(axis=0), out=coolest)
 
     return watch

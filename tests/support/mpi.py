@@ -14,13 +14,13 @@ from pathlib import Path
 import pytest
 
 FLAGS = ["--oversubscribe", "--bind-to", "none", "--mca", "pml", "ob1", "--mca", "btl", "self,sm"]
-_TESTS = Path(__file__).parents[1]
+_SEARCHED = [str(Path(__file__).parents[2] / folder) for folder in ("tests", "run/experiments")]
 ENVIRONMENT = os.environ | {
     "OMPI_ALLOW_RUN_AS_ROOT": "1",
     "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM": "1",
     "OMPI_MCA_mpi_yield_when_idle": "1",  # ranks that spin while they wait starve the one they wait for
     "OMP_NUM_THREADS": "1",
-    "PYTHONPATH": os.pathsep.join([str(_TESTS), *filter(None, [os.environ.get("PYTHONPATH")])]),
+    "PYTHONPATH": os.pathsep.join([*_SEARCHED, *filter(None, [os.environ.get("PYTHONPATH")])]),
 }
 
 

@@ -14,23 +14,33 @@ ROW = Grid.cartesian(4, 1, 1e4, 1e4)
 
 
 def answer_by_category(rig):
-    over_ice = SLOPE * (rig["Si_t_n"] - AIR)
+    over_ice = np.where(rig["Si_ifrac_n"] > 0, SLOPE * (rig["Si_t_n"] - AIR), 0.0)
     total = (rig["Si_ifrac_n"] * over_ice).sum(axis=0) + (1 - rig["Si_ifrac"]) * WATER_SLOPE * (FREEZING - AIR)
     rig.set(Faii_nonsol_n=over_ice, Faxa_nonsol=total)
 
 
-def surfaces(period):
-    rig = Rig(ice=PACK, atmosphere="category_fluxes", dynamics=False)
+def surfaces(period, is_told=True):
+    """Each category's temperature after every hour of ten days."""
+    rig, found = Rig(ice=PACK, atmosphere="category_fluxes", dynamics=False), []
+    rig.imports["Faii_nonsol_n"].hold = 3600 * period if is_told else None
     for _ in range(240 // period):
         answer_by_category(rig)
-        rig.run(period)
-        assert rig["sidmassmelttop"] == 0
-    return rig["Si_t_n"]
+        found += [rig.run()["Si_t_n"].ravel()[:4] for _ in range(period)]
+    assert rig["sidmassmelttop"] == 0
+    return np.array(found)
 
 
 @pytest.mark.parametrize("period", [6, 24])
 def test_fluxes_held_for_many_runs_give_the_surface_of_hourly_ones(period):
-    assert surfaces(period) == approx(surfaces(1), abs=0.5)  # the thinnest category grows a little otherwise
+    held, hourly = surfaces(period), surfaces(1)
+    assert held[:, 1:] == approx(hourly[:, 1:], abs=0.1)
+    assert held[-1, 0] == approx(hourly[-1, 0], abs=0.5)  # the thinnest category gets more new ice at first
+
+
+def test_a_coupler_that_holds_fluxes_and_does_not_say_so_is_told_and_is_right_from_its_second_delivery():
+    with pytest.warns(RuntimeWarning, match="Faii_nonsol_n is held for 21600 s.*Faii_tref_n"):
+        held = surfaces(6, is_told=False)
+    assert held[-48:, 1:] == approx(surfaces(1)[-48:, 1:], abs=0.1)
 
 
 def answer_as_one_cell(rig, sun=400.0):
@@ -53,6 +63,7 @@ def ice_edge():
 
 def test_under_a_coarse_atmosphere_each_lead_gets_the_sunlight_of_open_water_and_nothing_is_lost():
     rig = ice_edge()
+    rig.imports["Faii_nonsol"].hold = 6 * 3600
     for _ in range(3):
         loss = answer_as_one_cell(rig)
         for _ in range(6):
