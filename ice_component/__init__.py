@@ -1,6 +1,6 @@
 """A sea-ice component with the physics of LIM3.6. The public interface is `__all__`."""
 
-import ice_component.linking  # noqa: F401 (before anything imports netCDF4)
+import ice_component.files.linking  # noqa: F401 (before anything imports netCDF4)
 from ice_component.component import IceComponent
 from ice_component.coupling.clock import Clock
 from ice_component.coupling.state import Field, State

@@ -8,31 +8,32 @@ from typing import Any, cast
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ice_component import initial
-from ice_component.arrays import Array, Floats
+from ice_component.compute.arrays import Array, Floats
 from ice_component.constants import ZERO_CELSIUS
-from ice_component.coupling import exports as exported
 from ice_component.coupling.checks import checked_imports
 from ice_component.coupling.clock import Clock
-from ice_component.coupling.cmeps import Cmeps
 from ice_component.coupling.fields import FIELDS
-from ice_component.coupling.held_fluxes import HeldFluxes
-from ice_component.coupling.held_sea import HeldSea
-from ice_component.coupling.imports import DEFAULT_CLOUD, import_defaults, open_water_sea, sea_surface
+from ice_component.coupling.ledger import Amounts, Ledger
 from ice_component.coupling.phases import Component
 from ice_component.coupling.state import State
+from ice_component.coupling.variable import Variable
 from ice_component.diagnostics.freezing_watch import FreezingWatch
-from ice_component.diagnostics.ledger import Amounts, Ledger
 from ice_component.diagnostics.pile_ups import PileUpWatch, describe_traps
 from ice_component.diagnostics.simip import Outputs
-from ice_component.diagnostics.variable import Variable
 from ice_component.errors import InputError, ModelError, PhaseError
-from ice_component.footprint import require_room_on
 from ice_component.grid.domain import Domain
 from ice_component.grid.grid import Grid
 from ice_component.grid.sphere import signed_area, unit_vectors
-from ice_component.model import IceModel
+from ice_component.interface import exports as exported
+from ice_component.interface.cmeps import Cmeps
+from ice_component.interface.held_fluxes import HeldFluxes
+from ice_component.interface.held_sea import HeldSea
+from ice_component.interface.imports import DEFAULT_CLOUD, import_defaults
+from ice_component.model import initial
+from ice_component.model.footprint import require_room_on
+from ice_component.model.step import IceModel
 from ice_component.parameters import Parameters
+from ice_component.surface.inputs import open_water_sea, sea_surface
 from ice_component.thermodynamics.seawater import freezing_point
 from ice_component.thickness.categories import category_bounds
 
@@ -93,7 +94,7 @@ class IceComponent(Component):
         snow; in the ice it runs linearly to `base_temperature`, if one is given, but is never
         so warm that more than half is brine. Ice that an array puts on land is left out, with a warning.
         """
-        if self._phase != "new":
+        if self._lifecycle.phase != "new":
             raise PhaseError("Cannot call IceComponent.set_ice: it must come before init.")
         if self.parameters.initial_ice != "none":
             raise InputError(f"set_ice conflicts with initial_ice = {self.parameters.initial_ice!r}.")
@@ -110,7 +111,7 @@ class IceComponent(Component):
 
         Each is two or more points: (longitude, latitude) or, on a plane, (x, y) in metres.
         """
-        if self._phase != "new":
+        if self._lifecycle.phase != "new":
             raise PhaseError("Cannot call IceComponent.set_straits: it must come before init.")
         self._outputs.set_straits(straits)
 
@@ -136,7 +137,7 @@ class IceComponent(Component):
 
     def data_init(self, imports: State, exports: State, clock: Clock) -> None:
         """Do what `initial_ice` and `initial_surface` ask for, once the partners' first exports are imported."""
-        self._require_phase("running", "data_init")
+        self._lifecycle.require("data_init", "running")
         if self._awaits_sst[0]:
             shapes = {name: self._import_shapes[name] for name in sea_surface(self.parameters)}
             with self.domain.ranks.failing_together():
@@ -174,7 +175,7 @@ class IceComponent(Component):
         except ModelError as error:
             raise ModelError(f"In the interval from {clock.time}: {error}") from None
         model.end_interval()
-        self._held_sea.end_interval(model.columns.tallies, imports, clock.step)
+        self._held_sea.end_interval(model.columns.totals, imports, clock.step)
         self._pile_ups.check(model.state.volume)
         exported.export_state(exports, model)
         rates = exported.export_fluxes(exports, model, clock.step)
@@ -190,7 +191,7 @@ class IceComponent(Component):
         if self._model.boundaries:
             book("boundary", Amounts(*self._model.imported_at_rim), 1.0)
         if "virtual_salt" in self.ledger.partners:
-            book("virtual_salt", Amounts(*self._model.columns.tallies.virtual.reshape(-1, *self.domain.shape)), 1.0)
+            book("virtual_salt", Amounts(*self._model.columns.totals.virtual.reshape(-1, *self.domain.shape)), 1.0)
 
     def _start_from_sst(self, imports: Mapping[str, Floats]) -> None:
         temperature, salinity = (

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from ice_component.arrays import Array, Floats, Integers
-from ice_component.contents import AREA, ICE_ENERGY, NO_SURFACE, SNOW, VOLUME
+from ice_component.compute.arrays import Array, Floats, Integers
+from ice_component.compute.jit import kernel
+from ice_component.contents.table import AREA, ICE_ENERGY, NO_SURFACE, SNOW, VOLUME
 from ice_component.grid.halo import WIDTH, Halo, aligned_zeros
-from ice_component.jit import kernel
 from ice_component.parameters import Parameters
 
 MOMENTS = 6  # a field's cell mean, then Prather's moments: x, xx, y, yy and xy

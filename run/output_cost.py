@@ -9,7 +9,7 @@ from typing import Any
 from unittest import mock
 
 from coupler_adapters.harness import Simulation, load_case
-from coupler_adapters.harness.history import Stream
+from coupler_adapters.harness.history.streams import Stream
 from coupler_adapters.harness.series import Series
 
 PARTS = {

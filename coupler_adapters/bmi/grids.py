@@ -7,7 +7,7 @@ import numpy as np
 from bmipy import Bmi
 
 from coupler_adapters.regrid.matrix import is_plane
-from ice_component.arrays import Array, Floats
+from ice_component.compute.arrays import Array, Floats
 from ice_component.errors import InputError
 from ice_component.grid.grid import Grid
 

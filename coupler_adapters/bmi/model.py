@@ -9,7 +9,7 @@ from coupler_adapters.bmi.simulation import OpenSimulation
 from coupler_adapters.harness.case_reader import load_case
 from coupler_adapters.harness.runner import plan_steps
 from coupler_adapters.harness.simulation import Simulation
-from ice_component.arrays import Array, Floats
+from ice_component.compute.arrays import Array, Floats
 from ice_component.coupling.state import Field
 from ice_component.errors import InputError, PhaseError, suggestion
 from ice_component.grid.grid import Grid

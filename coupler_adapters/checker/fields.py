@@ -6,7 +6,7 @@ import numpy as np
 
 from coupler_adapters.checker.report import Finding
 from coupler_adapters.checker.samples import without_levels
-from ice_component.arrays import Floats
+from ice_component.compute.arrays import Floats
 from ice_component.constants import ZERO_CELSIUS
 from ice_component.coupling.fields import FIELDS, spell_limits
 from ice_component.coupling.state import Field, State

@@ -11,9 +11,9 @@ from coupler_adapters.checker.report import Finding
 from coupler_adapters.checker.trial import Setup, Trial, Values, blamed
 from coupler_adapters.harness.member import model_section, resume_model
 from ice_component.coupling.phases import Component
+from ice_component.coupling.restart_states import restore_periods, state_section
 from ice_component.grid.domain import Domain
 from ice_component.io.restart import RestartFile, Section, write_restart
-from ice_component.io.restart_states import restore_periods, state_section
 
 
 def restart_faults(setup: Setup, steps: int) -> Iterator[Finding]:

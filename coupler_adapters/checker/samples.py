@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ice_component.arrays import Floats
+from ice_component.compute.arrays import Floats
 from ice_component.coupling.fields import BAND_ALBEDOS, BANDS, SUNLIGHT_BANDS
 from ice_component.coupling.state import Field
 from ice_component.grid.grid import Grid

@@ -14,7 +14,7 @@ from numpy.typing import ArrayLike
 from coupler_adapters.checker.fields import declaration_faults, value_faults
 from coupler_adapters.checker.report import Fault, Finding, Topic
 from coupler_adapters.checker.samples import sample, shared_out
-from ice_component.arrays import Floats
+from ice_component.compute.arrays import Floats
 from ice_component.coupling import fields, state
 from ice_component.coupling.clock import Clock
 from ice_component.coupling.state import State

@@ -12,7 +12,7 @@ from coupler_adapters.esmf.attributes import Attributes
 from coupler_adapters.esmf.cells import Copier, mesh_of
 from coupler_adapters.esmf.host import Host, Side
 from coupler_adapters.esmf.run import HostedRun
-from ice_component.arrays import Floats
+from ice_component.compute.arrays import Floats
 from ice_component.coupling.fields import FIELDS
 from ice_component.coupling.state import Field
 from ice_component.errors import InputError, SeaIceError

@@ -7,7 +7,7 @@ import numpy as np
 
 from coupler_adapters.regrid.matrix import is_plane, owners, polygon_area
 from coupler_adapters.regrid.mesh import area_ratio, welded
-from ice_component.arrays import Array, Floats, Integers
+from ice_component.compute.arrays import Array, Floats, Integers
 from ice_component.coupling.state import Field
 from ice_component.grid import sphere
 from ice_component.grid.domain import Domain

@@ -7,7 +7,7 @@ import numpy as np
 
 from coupler_adapters.esmf.loading import esmpy_communicator, import_esmpy
 from coupler_adapters.regrid.matrix import is_plane, owners
-from ice_component.arrays import Array, Floats
+from ice_component.compute.arrays import Array, Floats
 from ice_component.constants import EARTH_RADIUS
 from ice_component.errors import InputError
 from ice_component.grid import sphere

@@ -8,7 +8,7 @@ import numpy as np
 from coupler_adapters.esmf.cells import Copier
 from coupler_adapters.esmf.esmpy_grids import block_of, require_one_tile
 from coupler_adapters.esmf.loading import import_esmpy
-from ice_component.arrays import Floats
+from ice_component.compute.arrays import Floats
 from ice_component.coupling.state import State
 from ice_component.errors import InputError
 from ice_component.grid.decomposition import Block

@@ -10,7 +10,7 @@ import numpy as np
 
 from coupler_adapters.esmf.cells import Mesh
 from coupler_adapters.esmf.loading import mpi_of
-from ice_component.arrays import Floats
+from ice_component.compute.arrays import Floats
 from ice_component.coupling.clock import Clock
 from ice_component.errors import InputError, ModelError
 

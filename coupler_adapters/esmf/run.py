@@ -6,13 +6,13 @@ from typing import Any
 
 from coupler_adapters.esmf.attributes import Attributes
 from coupler_adapters.esmf.simulation import HostedSimulation, case_on_clock
+from coupler_adapters.harness.frequency import Frequency
 from coupler_adapters.harness.progress import Display
 from coupler_adapters.harness.run_folder import RunFolder
 from coupler_adapters.harness.runner import Run
 from ice_component.coupling.clock import Clock
 from ice_component.errors import InputError
 from ice_component.grid.ranks import Ranks
-from ice_component.io.history_windows import Frequency
 
 _label = Frequency("step").label
 

@@ -12,12 +12,12 @@ from coupler_adapters.harness.connection import Connection
 from coupler_adapters.harness.sequence import Advance, Schedule, Transfer
 from coupler_adapters.harness.solo import SoloSimulation
 from ice_component.coupling.clock import Clock
-from ice_component.coupling.imports import sea_surface
 from ice_component.coupling.phases import Component
+from ice_component.coupling.restart_states import require_same_time, written_clock
 from ice_component.errors import InputError
 from ice_component.grid.ranks import Ranks
 from ice_component.io.restart import RestartFile
-from ice_component.io.restart_states import require_same_time, written_clock
+from ice_component.surface.inputs import sea_surface
 
 
 def case_on_clock(name: str, clock: Clock, restart: Path | None, world: Ranks) -> Case:

@@ -8,13 +8,13 @@ from typing import Any
 import numpy as np
 
 from ice_component import Clock, Grid, IceComponent, Parameters, State
-from ice_component.arrays import Floats
+from ice_component.compute.arrays import Floats
 from ice_component.constants import DAY, ZERO_CELSIUS
-from ice_component.coupling.bulk import AIR_DENSITY
-from ice_component.diagnostics.books import OCEAN_EXPORTS
+from ice_component.contents.terms import OCEAN_EXPORTS
 from ice_component.dynamics import planes
 from ice_component.errors import InputError
-from ice_component.grid.grid import checked_shape
+from ice_component.grid.limits import checked_shape
+from ice_component.surface.bulk import AIR_DENSITY
 
 STEP = 3600  # s
 _SALINITY = 34.0

@@ -11,8 +11,8 @@ from coupler_adapters.harness.connection import Connection
 from coupler_adapters.harness.link import is_booked
 from coupler_adapters.harness.member import Member, Members
 from coupler_adapters.harness.sequence import Transfer
-from ice_component.arrays import Floats
-from ice_component.diagnostics.ledger import QUANTITIES
+from ice_component.compute.arrays import Floats
+from ice_component.coupling.ledger import QUANTITIES
 
 UNITS = {"mass": "kg", "salt": "kg", "heat": "J"}
 

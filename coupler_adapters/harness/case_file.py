@@ -8,12 +8,12 @@ from pathlib import Path
 from typing import Any
 
 from coupler_adapters.harness.models import BUILT_IN, find_model
+from coupler_adapters.harness.roles import ROLES
 from coupler_adapters.harness.spelling import as_declared, keyword, with_keys
 from coupler_adapters.harness.tables import GRID_TYPES, PLACEMENT_KEYS, InitialIce, ReportTable, RunTable, StreamTable
 from ice_component.errors import InputError, suggestion
 from ice_component.settings import Settings
 
-ROLES = ("ice", "atmosphere", "ocean", "boundary")  # the ice comes first: the others take defaults from it
 TOP_LEVEL = ("title", "run", *ROLES, "initial_ice", "history", "straits", "report")
 TABLES: dict[str, type[Settings]] = {"run": RunTable, "initial_ice": InitialIce, "report": ReportTable}
 _CASES = Path(__file__).parent / "cases"

@@ -11,10 +11,11 @@ from coupler_adapters.harness.sequence import Transfer
 from coupler_adapters.harness.tables import CartesianGrid, LonLatGrid, OceanGrid
 from coupler_adapters.regrid.weight_file import cell_counts
 from ice_component.errors import InputError, suggestion
-from ice_component.footprint import require_room
-from ice_component.grid.grid import MAX_CELLS, Grid
-from ice_component.io.grids import FoundGrid
+from ice_component.grid.formats import FoundGrid
+from ice_component.grid.grid import Grid
+from ice_component.grid.limits import MAX_CELLS
 from ice_component.io.restart import RestartFile
+from ice_component.model.footprint import require_room
 from ice_component.parameters import Parameters
 
 

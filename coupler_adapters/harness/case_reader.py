@@ -9,9 +9,11 @@ from pathlib import Path
 from typing import Any
 
 from coupler_adapters.harness.case import Case, ComponentCase, plain
-from coupler_adapters.harness.case_file import ROLES, TABLES, TOP_LEVEL, find_case, overridden, respelt
+from coupler_adapters.harness.case_file import TABLES, TOP_LEVEL, find_case, overridden, respelt
+from coupler_adapters.harness.frequency import is_frequency
 from coupler_adapters.harness.models import BUILT_IN, Model, find_model
 from coupler_adapters.harness.paths import locate
+from coupler_adapters.harness.roles import ROLES
 from coupler_adapters.harness.sequence import default_sequence, parse_sequence
 from coupler_adapters.harness.tables import (
     GRID_TYPES,
@@ -28,7 +30,6 @@ from coupler_adapters.harness.tables import (
 from coupler_adapters.harness.toml_text import read_toml
 from coupler_adapters.standins.air.sources import own_grid
 from ice_component.errors import InputError, suggestion
-from ice_component.io.history_windows import is_frequency
 from ice_component.io.namelist import translate
 from ice_component.parameters import Parameters
 from ice_component.settings import Settings

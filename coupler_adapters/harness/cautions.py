@@ -5,9 +5,9 @@ from datetime import timedelta
 
 from coupler_adapters.harness.simulation import Simulation
 from coupler_adapters.standins.forcing import ForcingFile
-from ice_component.dynamics.transport import MAX_COURANT, MAX_SUBSTEPS
 from ice_component.errors import InputError
 from ice_component.parameters import Parameters
+from ice_component.transport.driver import MAX_COURANT, MAX_SUBSTEPS
 
 _DRIFT = 0.5  # m s-1, of ice in a gale
 

@@ -5,9 +5,9 @@ from os import PathLike
 
 from coupler_adapters.harness.system import System
 from ice_component.coupling.clock import Clock
+from ice_component.coupling.restart_states import CLOCK, clock_section, restore_periods, state_section, written_clock
 from ice_component.coupling.state import State
 from ice_component.io.restart import RestartFile, Section, write_restart
-from ice_component.io.restart_states import CLOCK, clock_section, restore_periods, state_section, written_clock
 
 
 def write_checkpoint(path: str | PathLike[str], system: System) -> None:

@@ -17,7 +17,7 @@ from coupler_adapters.harness.case_file import builtin_cases, find_case, parse_a
 from coupler_adapters.harness.case_reader import load_case
 from coupler_adapters.harness.cautions import cautions
 from coupler_adapters.harness.compare import compare
-from coupler_adapters.harness.history import VERSION
+from coupler_adapters.harness.history.streams import VERSION
 from coupler_adapters.harness.launch import Job
 from coupler_adapters.harness.paths import locate
 from coupler_adapters.harness.runner import plan_steps, read_all_forcing, run_case
@@ -26,9 +26,9 @@ from coupler_adapters.harness.stopping import Stopped
 from coupler_adapters.harness.summary import outline
 from coupler_adapters.harness.toml_text import read_toml
 from ice_component.errors import InputError, SeaIceError
+from ice_component.files.text import read_text
+from ice_component.grid.formats import MaskChoice
 from ice_component.grid.grid import Grid
-from ice_component.io.grids import MaskChoice
-from ice_component.io.text import read_text
 
 _MOST_DIFFERENCES = 40  # lines that compare prints
 

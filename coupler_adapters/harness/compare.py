@@ -14,7 +14,7 @@ from coupler_adapters.harness.run_folder import RunFolder
 from ice_component.constants import DAY
 from ice_component.coupling.clock import parse_date
 from ice_component.errors import InputError
-from ice_component.io.netcdf import open_dataset
+from ice_component.files.netcdf import open_dataset
 from ice_component.io.restart import walk_groups
 
 _RESULTS = ("budget", "system", "series")  # of summary.json; the rest describes the job

@@ -7,8 +7,8 @@ import numpy as np
 
 from coupler_adapters.harness.member import Member
 from coupler_adapters.harness.sequence import Transfer
-from ice_component.arrays import Floats
-from ice_component.diagnostics.ledger import QUANTITIES
+from ice_component.compute.arrays import Floats
+from ice_component.coupling.ledger import QUANTITIES
 from ice_component.io.restart import Section
 
 

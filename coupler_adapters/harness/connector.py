@@ -22,7 +22,7 @@ from coupler_adapters.harness.connector_rules import (
 from coupler_adapters.harness.connector_weights import matrix_for
 from coupler_adapters.regrid.distributed import DistributedMatrix, Placement
 from coupler_adapters.regrid.matrix import is_plane
-from ice_component.arrays import Array, Floats
+from ice_component.compute.arrays import Array, Floats
 from ice_component.coupling.fields import FIELDS, FieldSpec
 from ice_component.coupling.state import Field
 from ice_component.errors import InputError

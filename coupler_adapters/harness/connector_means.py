@@ -6,9 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from coupler_adapters.harness.connector_parcel import Parcel
-from ice_component.arrays import Floats, Mask
+from ice_component.compute.arrays import Floats, Mask
+from ice_component.compute.jit import kernel
 from ice_component.coupling.fields import FIELDS
-from ice_component.jit import kernel
 
 WIND, WIND_SPEED = ("Sa_u", "Sa_v"), "Sa_wspd"
 _LEAST_SLOPE = 1e-100  # W m-2 K-1; where all lines are level, it gives their references equal weights

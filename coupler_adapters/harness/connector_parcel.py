@@ -10,11 +10,11 @@ import numpy as np
 
 from coupler_adapters.harness.connector_rules import InTime
 from coupler_adapters.regrid.matrix import owners
-from ice_component.arrays import Floats, Mask
+from ice_component.compute.arrays import Floats, Mask
+from ice_component.compute.jit import kernel
 from ice_component.grid import sphere
 from ice_component.grid.decomposition import Block
 from ice_component.grid.grid import Grid
-from ice_component.jit import kernel
 
 _AT_POLE = 89.999  # degrees; here twins may have any two longitudes, and so two different easts
 _NO_AREA = 1e-200  # below this, f x loses its digits

@@ -13,7 +13,7 @@ from coupler_adapters.regrid.matrix import Weights, is_plane, with_unit_rows
 from coupler_adapters.regrid.search import beyond_edge
 from coupler_adapters.regrid.slopes import slope_keeping
 from coupler_adapters.regrid.weight_file import least_weight
-from ice_component.arrays import Mask
+from ice_component.compute.arrays import Mask
 from ice_component.errors import InputError
 from ice_component.grid.grid import Grid
 

@@ -11,9 +11,9 @@ import numpy as np
 from coupler_adapters.harness.connector_rules import is_copy
 from coupler_adapters.harness.member import Member
 from ice_component.coupling.clock import Clock
-from ice_component.coupling.load import Load
 from ice_component.coupling.state import Field, State
 from ice_component.io.restart import Section
+from ice_component.model.load import Load
 from ice_component.parameters import Parameters
 
 _DEPRESSED, _EQUIVALENT = "So_ssh", "So_ssh_eq"

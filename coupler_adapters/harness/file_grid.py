@@ -8,8 +8,8 @@ from typing import Annotated, Any, Literal
 from pydantic import BeforeValidator
 
 from ice_component.errors import InputError
+from ice_component.grid.formats import FoundGrid, MaskChoice, read_data_grid, read_grid, read_literally, same_cells
 from ice_component.grid.grid import Grid
-from ice_component.io.grids import FoundGrid, MaskChoice, read_data_grid, read_grid, read_literally, same_cells
 from ice_component.settings import Settings, setting
 
 
@@ -52,11 +52,11 @@ def grid_for(role: str, source: Path | FileGrid, ice: Grid | None) -> FoundGrid:
 def at_its_word(source: Path | FileGrid) -> FoundGrid | None:
     """Just what the file declares, if it declares a grid and the case says nothing of the mask."""
     table = FileGrid(file=source) if isinstance(source, Path) else source
-    return read_literally(table.file) if table.choice == MaskChoice() else None
+    return read_literally(Grid, table.file) if table.choice == MaskChoice() else None
 
 
 def _with_a_coast(role: str, table: FileGrid) -> FoundGrid:
-    found = read_grid(table.file, table.choice)
+    found = read_grid(Grid, table.file, table.choice)
     if found.sea is None:
         remedy = f"Name the file that has it in {role}.grid.mask or, if there is no land, set {role}.grid.all_sea=true."
         if found.is_ocean_model:
@@ -67,9 +67,9 @@ def _with_a_coast(role: str, table: FileGrid) -> FoundGrid:
 
 def _for_atmosphere(file: Path, ice: Grid | None) -> FoundGrid:
     """Forcing on an ocean's grid takes the ice's geometry if its own is a guess, or has land cells of any shape."""
-    found = read_data_grid(file)
+    found = read_data_grid(Grid, file)
     if ice is not None and found.sea is None:
         is_rough = found.lacks_corners or found.is_ocean_model or found.grid.right_handed != ice.right_handed
         if is_rough and same_cells(found.grid, ice):
             return replace(found, grid=ice, notes=(f"{file.name} lies on the ice's cells.",))
-    return read_grid(file) if found.is_ocean_model else found
+    return read_grid(Grid, file) if found.is_ocean_model else found

@@ -7,7 +7,7 @@ import numpy as np
 
 from coupler_adapters.harness.tables import InitialIce
 from coupler_adapters.standins.formula import Formulae, is_formula, spelt
-from ice_component.arrays import Floats
+from ice_component.compute.arrays import Floats
 from ice_component.coupling.clock import Clock, parse_date
 from ice_component.errors import InputError
 from ice_component.grid.domain import Domain

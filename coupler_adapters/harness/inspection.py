@@ -17,14 +17,15 @@ from coupler_adapters.harness.run_folder import RunFolder
 from coupler_adapters.regrid.weight_file import cell_counts, file_method
 from coupler_adapters.standins.forcing.description import describe, summarise
 from coupler_adapters.standins.forcing.file_set import matching
+from ice_component.coupling.restart_states import CLOCK
 from ice_component.errors import InputError
+from ice_component.files.netcdf import is_netcdf, open_dataset, other_format
+from ice_component.files.text import read_text
+from ice_component.grid.formats import FoundGrid, MaskChoice, read_data_grid, read_grid
+from ice_component.grid.grid import Grid
 from ice_component.grid.ranks import Ranks
-from ice_component.io.grids import FoundGrid, MaskChoice, read_data_grid, read_grid
 from ice_component.io.namelist import translate
-from ice_component.io.netcdf import is_netcdf, open_dataset, other_format
 from ice_component.io.restart import FORMAT, RestartFile
-from ice_component.io.restart_states import CLOCK
-from ice_component.io.text import read_text
 from ice_component.parameters import Parameters
 
 Facts = dict[str, Any]
@@ -127,7 +128,7 @@ def _forcing(path: Path, grid: Facts | None = None) -> Inspection:
 def _maps(path: Path, choice: MaskChoice) -> Inspection:
     """Most files can serve both as a grid and as forcing, so both readings are shown."""
     try:
-        found = read_grid(path, choice)
+        found = read_grid(Grid, path, choice)
     except InputError as error:
         if choice != MaskChoice() or not is_netcdf(path):
             raise
@@ -144,7 +145,7 @@ def _maps(path: Path, choice: MaskChoice) -> Inspection:
 def _unfit_as_a_grid(path: Path, fault: InputError) -> Inspection:
     """Its mask may be ambiguous, which does not matter to forcing, or it may be the series of a site."""
     try:
-        found = read_data_grid(path)
+        found = read_data_grid(Grid, path)
     except InputError:
         with open_dataset(path) as dataset:
             is_small = all(math.prod(each.shape) < _LONGEST_SERIES for each in dataset.variables.values())

@@ -13,9 +13,10 @@ from coupler_adapters.harness.deliveries import lacking_reference, tell_ice
 from coupler_adapters.harness.embedded_surface import embedded_surface
 from coupler_adapters.harness.member import Member, Members
 from coupler_adapters.harness.reference_surface import reference_surface
-from coupler_adapters.harness.sequence import LABELS, Advance, Transfer, fault
-from ice_component.arrays import Floats
-from ice_component.diagnostics.ledger import QUANTITIES
+from coupler_adapters.harness.roles import LABELS
+from coupler_adapters.harness.sequence import Advance, Transfer, fault
+from ice_component.compute.arrays import Floats
+from ice_component.coupling.ledger import QUANTITIES
 from ice_component.errors import InputError
 from ice_component.grid.ranks import Ranks
 from ice_component.io.restart import Section

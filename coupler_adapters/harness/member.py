@@ -4,12 +4,12 @@ from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 from coupler_adapters.harness.case import ComponentCase
-from ice_component.arrays import Floats
+from ice_component.compute.arrays import Floats
 from ice_component.coupling.clock import Clock
 from ice_component.coupling.fields import FieldSpec
 from ice_component.coupling.phases import Component
 from ice_component.coupling.state import State
-from ice_component.diagnostics.variable import Variable
+from ice_component.coupling.variable import Variable
 from ice_component.errors import InputError
 from ice_component.grid.decomposition import Block
 from ice_component.grid.domain import Domain

@@ -12,10 +12,10 @@ from coupler_adapters.regrid import weights
 from coupler_adapters.regrid.matrix import Method
 from coupler_adapters.standins.forcing import ForcingFile
 from coupler_adapters.standins.forcing.names import recognise
-from ice_component.arrays import Floats, Mask
+from ice_component.compute.arrays import Floats, Mask
 from ice_component.errors import InputError
+from ice_component.grid.formats import same_cells
 from ice_component.grid.grid import Grid
-from ice_component.io.grids import same_cells
 
 _VARIABLES = {  # names, units, largest value
     "concentration": (("siconc", "sic", "sea_ice_area_fraction"), "1", 1.01),  # packing and rounding overshoot 1

@@ -7,10 +7,11 @@ from typing import Literal
 import numpy as np
 
 from coupler_adapters.standins.bathymetry import read_sea_floor
-from ice_component.arrays import Floats, Mask
+from ice_component.compute.arrays import Floats, Mask
 from ice_component.constants import EARTH_RADIUS
 from ice_component.errors import InputError
-from ice_component.grid.grid import MAX_CELLS, Grid, checked_shape
+from ice_component.grid.grid import Grid
+from ice_component.grid.limits import MAX_CELLS, checked_shape
 from ice_component.grid.sphere import east_and_north, unit_vectors
 from ice_component.settings import Settings, setting
 

@@ -11,7 +11,7 @@ from typing import Any
 from coupler_adapters.harness.case import Case
 from coupler_adapters.harness.summary import FORMAT_VERSION
 from ice_component.errors import InputError
-from ice_component.io.atomic import PARTIAL, replacing
+from ice_component.files.atomic import PARTIAL, replacing
 
 _HEADER = "# Every value that this run used. Written by seaice; copy it before you edit it."
 _DEFAULT_PARENT = Path("output")

@@ -9,6 +9,7 @@ from time import perf_counter
 from typing import Any, TypeVar
 
 from coupler_adapters.harness.case import Case
+from coupler_adapters.harness.frequency import Frequency
 from coupler_adapters.harness.progress import Display
 from coupler_adapters.harness.run_folder import RunFolder, default_folder
 from coupler_adapters.harness.simulation import Simulation
@@ -18,7 +19,6 @@ from ice_component.constants import DAY
 from ice_component.coupling.clock import Clock, parse_date
 from ice_component.errors import InputError
 from ice_component.grid.ranks import Ranks
-from ice_component.io.history_windows import Frequency
 
 Value = TypeVar("Value")
 

@@ -6,10 +6,9 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import NamedTuple
 
+from coupler_adapters.harness.roles import LABELS, ROLE_BY_LABEL
 from ice_component.errors import InputError, suggestion
 
-ROLES = {"ATM": "atmosphere", "BDY": "boundary", "ICE": "ice", "OCN": "ocean"}
-LABELS = {role: label for label, role in ROLES.items()}
 MAX_DEPTH = 16
 MAX_ACTIONS = 1_000_000  # in one coupling step
 
@@ -54,7 +53,7 @@ class _Loop:
 
 def default_sequence(roles: Collection[str]) -> str:
     """The components in turn, each after all that the others have to give it. Boundary data go to the ice alone."""
-    labels = [label for label, role in ROLES.items() if role in roles]
+    labels = [label for label, role in ROLE_BY_LABEL.items() if role in roles]
     lines = []
     for label in labels:
         sources = [other for other in labels if label not in (other, "BDY") and (other != "BDY" or label == "ICE")]
@@ -143,9 +142,9 @@ def _action(line: str, number: int, roles: Collection[str]) -> Transfer | str:
 
 
 def _role(label: str, number: int, roles: Collection[str]) -> str:
-    role = ROLES.get(label.upper())
+    role = ROLE_BY_LABEL.get(label.upper())
     if role is None:
-        hint = suggestion(label, ROLES) or f" The components are {', '.join(ROLES)}."
+        hint = suggestion(label, ROLE_BY_LABEL) or f" The components are {', '.join(ROLE_BY_LABEL)}."
         raise fault(number, f"there is no component {label}.{hint}")
     if role not in roles:
         raise fault(number, f"{label} needs the table [{role}], which the case lacks.")

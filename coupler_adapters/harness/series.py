@@ -4,12 +4,12 @@ from typing import Any
 
 import numpy as np
 
-from coupler_adapters.harness.history import Readings
+from coupler_adapters.harness.frequency import Frequency
+from coupler_adapters.harness.history.streams import Readings
 from coupler_adapters.harness.member import Member
 from ice_component.constants import DAY
 from ice_component.coupling.clock import Clock
 from ice_component.diagnostics.hemispheres import HEMISPHERES, MEASURES, Hemispheres
-from ice_component.io.history_windows import Frequency
 from ice_component.io.restart import RestartFile, Section
 
 _TOTALS = tuple(f"{hemisphere}_{measure}" for hemisphere in HEMISPHERES for measure in MEASURES)

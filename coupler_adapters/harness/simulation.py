@@ -13,7 +13,7 @@ from coupler_adapters.harness.case import Case
 from coupler_adapters.harness.case_grids import build_grids, grids_of_restart, require_room_for_ice
 from coupler_adapters.harness.checkpoint import elapsed_at, read_checkpoint, write_checkpoint
 from coupler_adapters.harness.connection import Connection
-from coupler_adapters.harness.history import Stream, set_straits
+from coupler_adapters.harness.history.streams import Stream, set_straits
 from coupler_adapters.harness.initial_ice import set_initial_ice
 from coupler_adapters.harness.link import connect
 from coupler_adapters.harness.member import Member, leader
@@ -24,17 +24,11 @@ from coupler_adapters.harness.system import System
 from coupler_adapters.harness.tables import StreamTable
 from ice_component.coupling.clock import Clock
 from ice_component.coupling.fields import field_spec
-from ice_component.errors import InputError, PhaseError, suggestion
+from ice_component.coupling.lifecycle import Lifecycle
+from ice_component.errors import InputError, suggestion
 from ice_component.grid.grid import Grid
 from ice_component.grid.ranks import Ranks
 from ice_component.io.restart import RestartFile
-
-_WHY_NOT = {
-    "new": "init has not been called",
-    "running": "init has been called already",
-    "finalized": "it has been finalized",
-    "failed": "an earlier call failed and left its state incomplete",
-}
 
 
 class Simulation:
@@ -54,7 +48,7 @@ class Simulation:
         self.history_folder: str | PathLike[str] | None = None
         self._world = Ranks(comm.Dup() if Ranks(comm).size > 1 else None)
         self._keep = {field_spec(name).name for name in keep}
-        self._phase = "new"
+        self._lifecycle = Lifecycle("Simulation")
         self._seconds: dict[str, float] = defaultdict(float)
         self._system: System
         self._given_grids = dict(grids or {})
@@ -120,20 +114,20 @@ class Simulation:
 
     def summary(self) -> dict[str, Any]:
         """The budgets, notes and hemispheric series since the cold start, laid out as in summary.json."""
-        self._require("summary", "running", "finalized")
+        self._lifecycle.require("summary", "running", "finalized")
         return summarise(self.case, self._system, self._seconds)
 
     def write_restart(self, path: str | PathLike[str]) -> None:
         """Save the whole system, once the history before it is on disk. The run can go on, even if this fails."""
-        self._require("write_restart", "running")
+        self._lifecycle.require("write_restart", "running")
         self._wait_for_history()
         with self._timing("restart"):
             write_checkpoint(path, self._system)
 
     def finalize(self) -> None:
         """Write the history windows that are still open, and finalize the components."""
-        self._require("finalize", "running")
-        self._phase = "finalized"
+        self._lifecycle.require("finalize", "running")
+        self._lifecycle.phase = "finalized"
         with self._timing("history"):
             for stream in self._system.streams:
                 self._write(stream)
@@ -227,16 +221,11 @@ class Simulation:
     def _first_step(self, role: str) -> float:
         return next(a.seconds for a in self.case.schedule.actions if isinstance(a, Advance) and a.role == role)
 
-    def _require(self, call: str, *phases: str) -> None:
-        if self._phase not in phases:
-            raise PhaseError(f"Cannot call Simulation.{call}: {_WHY_NOT[self._phase]}.")
-
     @contextmanager
     def _call(self, call: str, phase: str) -> Iterator[None]:
-        self._require(call, phase)
-        self._phase = "failed"  # stands if the block raises
-        yield
-        self._phase = "running"
+        self._lifecycle.require(call, phase)
+        with self._lifecycle.changing():
+            yield
 
     @contextmanager
     def _timing(self, part: str) -> Iterator[None]:

@@ -6,7 +6,7 @@ from typing import Any
 
 from coupler_adapters.harness.case import Case
 from coupler_adapters.harness.case_grids import borrowed_grid
-from coupler_adapters.harness.history import is_offered
+from coupler_adapters.harness.history.streams import is_offered
 from coupler_adapters.harness.sequence import Advance, Schedule
 from coupler_adapters.harness.simulation import Simulation
 from coupler_adapters.harness.tables import DEFAULT_VARIABLES, StreamTable

@@ -6,7 +6,7 @@ import re
 from collections.abc import Iterable, Iterator, Mapping
 from typing import Any, Literal, get_args, get_origin
 
-from ice_component.io.text import plain_typography
+from ice_component.files.text import plain_typography
 from ice_component.settings import Settings
 
 MONTHS = (

@@ -6,7 +6,7 @@ from typing import Any
 
 from coupler_adapters.harness.budget import UNITS, Accounts, measure_budget
 from coupler_adapters.harness.case import Case
-from coupler_adapters.harness.history import VERSION
+from coupler_adapters.harness.history.streams import VERSION
 from coupler_adapters.harness.paths import spell
 from coupler_adapters.harness.system import System
 from ice_component.constants import DAY

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from typing import NamedTuple
 
 from coupler_adapters.harness.connection import Connection
-from coupler_adapters.harness.history import Stream
+from coupler_adapters.harness.history.streams import Stream
 from coupler_adapters.harness.member import Members
 from coupler_adapters.harness.sequence import Transfer
 from coupler_adapters.harness.series import Series

@@ -7,12 +7,12 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import AfterValidator, BeforeValidator, model_validator
 
 from coupler_adapters.harness.file_grid import FileGrid
+from coupler_adapters.harness.frequency import Frequency
 from coupler_adapters.harness.region_grid import RegionGrid
 from coupler_adapters.harness.spelling import iso_date, keyword
 from coupler_adapters.standins.formula import is_formula, require_readable
 from ice_component.coupling.clock import CALENDARS, Clock, parse_date
 from ice_component.grid.grid import Grid
-from ice_component.io.history_windows import Frequency
 from ice_component.settings import Settings, setting
 
 DEFAULT_VARIABLES = (

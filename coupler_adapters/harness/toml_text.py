@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from ice_component.errors import InputError
-from ice_component.io.text import DOUBLE_QUOTES, SINGLE_QUOTES, plain_typography, read_text
+from ice_component.files.text import DOUBLE_QUOTES, SINGLE_QUOTES, plain_typography, read_text
 
 _PIECES = re.compile(
     rf"""(?P<comment>\#[^\n]*|^[ \t]*```\w*[ \t]*$)

@@ -10,7 +10,7 @@ import numpy as np
 from scipy.sparse import csr_array, eye_array, vstack
 
 from coupler_adapters.regrid.search import Balls, touching
-from ice_component.arrays import Array, Floats, Integers
+from ice_component.compute.arrays import Array, Floats, Integers
 from ice_component.constants import EARTH_RADIUS
 from ice_component.grid import sphere
 from ice_component.grid.grid import Grid

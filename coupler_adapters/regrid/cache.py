@@ -12,10 +12,10 @@ from typing import Any
 import numpy as np
 from filelock import FileLock
 
-from ice_component.arrays import Array
+from ice_component.compute.arrays import Array
+from ice_component.compute.jit import cache_folder
 from ice_component.grid import sphere, topology
 from ice_component.grid.grid import Grid
-from ice_component.jit import cache_folder
 
 Arrays = dict[str, Array]
 

@@ -12,7 +12,7 @@ from scipy.sparse import csr_array, diags_array
 
 from coupler_adapters.regrid.matrix import RawWeights, Weights, ratio, scaled
 from coupler_adapters.regrid.search import positions, tree
-from ice_component.arrays import Floats, Integers
+from ice_component.compute.arrays import Floats, Integers
 from ice_component.errors import InputError
 from ice_component.grid.grid import Grid
 

@@ -7,11 +7,11 @@ from scipy.sparse import csr_array
 
 from coupler_adapters.regrid.matrix import assemble, corner_vectors
 from coupler_adapters.regrid.search import Balls, touching
-from ice_component.arrays import Floats, Integers
+from ice_component.compute.arrays import Floats, Integers
+from ice_component.compute.jit import kernel, stage
 from ice_component.errors import InputError
 from ice_component.grid import sphere
 from ice_component.grid.grid import Grid
-from ice_component.jit import kernel, stage
 
 _NO_LENGTH = 1e-14  # radians: corners this close are one point, as at a pole
 _SLIVER = 2e-15  # radians: an overlap this thin is the round-off of a shared edge

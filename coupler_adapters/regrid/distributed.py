@@ -10,11 +10,11 @@ from typing import NamedTuple
 import numpy as np
 from scipy.sparse import csr_array
 
-from ice_component.arrays import Array, Floats, Integers
+from ice_component.compute.arrays import Array, Floats, Integers
+from ice_component.compute.jit import kernel
 from ice_component.grid.decomposition import Block
 from ice_component.grid.grid import Grid
 from ice_component.grid.ranks import Ranks
-from ice_component.jit import kernel
 
 _TAG = 3700
 _ABREAST = 4  # planes that share one pass over a row

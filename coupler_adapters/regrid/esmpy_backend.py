@@ -18,7 +18,7 @@ from scipy.sparse import csr_array, eye_array
 from coupler_adapters.regrid.bilinear import centre_mesh
 from coupler_adapters.regrid.matrix import Method, corner_vectors
 from coupler_adapters.regrid.mesh import welded
-from ice_component.arrays import Array, Floats, Integers
+from ice_component.compute.arrays import Array, Floats, Integers
 from ice_component.errors import InputError
 from ice_component.grid.grid import Grid
 

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.sparse import csr_array
 
-from ice_component.arrays import Array, Floats, Integers, Mask
+from ice_component.compute.arrays import Array, Floats, Integers, Mask
 from ice_component.constants import EARTH_RADIUS
 from ice_component.errors import InputError
 from ice_component.grid import sphere

@@ -3,7 +3,7 @@
 import numpy as np
 
 from coupler_adapters.regrid.matrix import polygon_area
-from ice_component.arrays import Floats, Integers
+from ice_component.compute.arrays import Floats, Integers
 from ice_component.grid import sphere
 from ice_component.grid.grid import Grid
 

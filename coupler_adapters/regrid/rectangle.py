@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.sparse import csr_array
 
-from ice_component.arrays import Mask
+from ice_component.compute.arrays import Mask
 from ice_component.grid.decomposition import Block
 from ice_component.grid.domain import Domain
 

@@ -7,7 +7,7 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from coupler_adapters.regrid.matrix import assemble, is_plane
-from ice_component.arrays import Floats, Integers, Mask
+from ice_component.compute.arrays import Floats, Integers, Mask
 from ice_component.constants import EARTH_RADIUS
 from ice_component.grid import sphere
 from ice_component.grid.grid import Grid

@@ -9,7 +9,7 @@ from scipy.sparse import csr_array
 
 from coupler_adapters.regrid.matrix import Weights, assemble, is_plane, owners, ratio, scaled, with_unit_rows
 from coupler_adapters.regrid.search import positions, tree
-from ice_component.arrays import Floats, Integers
+from ice_component.compute.arrays import Floats, Integers
 from ice_component.constants import EARTH_RADIUS
 from ice_component.grid.grid import Grid
 

@@ -22,12 +22,12 @@ from coupler_adapters.regrid.matrix import (
     ratio,
     scaled,
 )
-from ice_component.arrays import Array, Floats
+from ice_component.compute.arrays import Array, Floats
 from ice_component.constants import EARTH_RADIUS
 from ice_component.errors import InputError
+from ice_component.files.netcdf import open_dataset
 from ice_component.grid import sphere
 from ice_component.grid.grid import Grid
-from ice_component.io.netcdf import open_dataset
 
 _SAME_PLACE = 0.01  # of a cell's diagonal, beyond what single precision explains
 _SINGLE_PRECISION = 5.0  # m

@@ -8,13 +8,13 @@ import numpy as np
 from coupler_adapters.standins.forcing.header import Header, corrected
 from coupler_adapters.standins.forcing.names import recognise
 from coupler_adapters.standins.forcing.units import respelt
-from ice_component.arrays import Floats, Integers
+from ice_component.compute.arrays import Floats, Integers
 from ice_component.constants import EARTH_RADIUS
 from ice_component.errors import InputError
+from ice_component.files.netcdf import open_dataset
+from ice_component.grid.formats.cf import find_positions
 from ice_component.grid.grid import Grid
 from ice_component.grid.sphere import unit_vectors
-from ice_component.io.grids.cf import find_positions
-from ice_component.io.netcdf import open_dataset
 
 _MOST_SAMPLES = 10  # along each side of a cell
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from coupler_adapters.standins.air.settings import AirSettings
 from coupler_adapters.standins.air.state import AirState
-from ice_component.arrays import Floats
+from ice_component.compute.arrays import Floats
 from ice_component.coupling.clock import Clock
 from ice_component.coupling.phases import Component
 from ice_component.coupling.state import State

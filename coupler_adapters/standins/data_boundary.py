@@ -9,7 +9,7 @@ from coupler_adapters.standins.boundary.ice import VELOCITIES, amounts, find_sou
 from coupler_adapters.standins.boundary.reader import BoundaryReader
 from coupler_adapters.standins.boundary.settings import QUANTITIES, DataBoundarySettings
 from coupler_adapters.standins.forcing.timeline import Series, Timeline
-from ice_component.arrays import Floats
+from ice_component.compute.arrays import Floats
 from ice_component.coupling.clock import Clock
 from ice_component.coupling.phases import Component
 from ice_component.coupling.state import State

@@ -17,12 +17,12 @@ from coupler_adapters.standins.ocean_surface import (
     freezing_point,
     initial_celsius,
 )
-from ice_component.arrays import Array, Floats
+from ice_component.compute.arrays import Array, Floats
 from ice_component.constants import ZERO_CELSIUS
 from ice_component.coupling.clock import Clock
 from ice_component.coupling.phases import Component
 from ice_component.coupling.state import State
-from ice_component.diagnostics.variable import Variable
+from ice_component.coupling.variable import Variable
 from ice_component.grid.domain import Domain
 from ice_component.grid.grid import Grid
 from ice_component.settings import setting

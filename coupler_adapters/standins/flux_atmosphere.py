@@ -8,11 +8,11 @@ import numpy as np
 
 from coupler_adapters.standins.data_atmosphere import DataAtmosphere, DataAtmosphereSettings
 from coupler_adapters.standins.flux_surfaces import Surface, surface_fluxes
-from ice_component.arrays import Floats
+from ice_component.compute.arrays import Floats
 from ice_component.coupling.checks import checked_imports
 from ice_component.coupling.clock import Clock
+from ice_component.coupling.ledger import Amounts, Ledger
 from ice_component.coupling.state import State
-from ice_component.diagnostics.ledger import Amounts, Ledger
 from ice_component.errors import InputError
 from ice_component.grid.grid import Grid
 from ice_component.parameters import MAX_CATEGORIES

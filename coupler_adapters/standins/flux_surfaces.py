@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ice_component.arrays import Floats
+from ice_component.compute.arrays import Floats
+from ice_component.compute.jit import kernel
 from ice_component.constants import ZERO_CELSIUS
-from ice_component.coupling.bulk import AIR_DENSITY, Air, core_longwave_over_water, core_over_ice, turbulence_over_water
-from ice_component.jit import kernel
+from ice_component.surface.bulk import AIR_DENSITY, Air, core_longwave_over_water, core_over_ice, turbulence_over_water
 
 _NEW_ICE_ALBEDO = 0.35
 _NUDGE = 0.1  # K, for the slope of the flux over water, whose coefficients depend on stability

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from ice_component.arrays import Floats
+from ice_component.compute.arrays import Floats
 from ice_component.constants import DAY
 from ice_component.coupling.clock import Clock
 from ice_component.coupling.fields import spell_limits

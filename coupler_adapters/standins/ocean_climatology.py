@@ -12,11 +12,11 @@ from coupler_adapters.standins.forcing.timeline import Series, Timeline
 from coupler_adapters.standins.ocean_fields import OceanField, find_fields
 from coupler_adapters.standins.ocean_settings import SeaWaterSettings
 from coupler_adapters.standins.ocean_surface import freezing_point
-from ice_component.arrays import Floats, Mask
+from ice_component.compute.arrays import Floats, Mask
 from ice_component.coupling.clock import Clock
 from ice_component.errors import InputError
 from ice_component.grid.domain import Domain
-from ice_component.io.grids import FoundGrid
+from ice_component.grid.formats import FoundGrid
 
 
 class Climatology:

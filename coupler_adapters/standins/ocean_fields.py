@@ -9,7 +9,7 @@ from coupler_adapters.standins.forcing.feed import Measure, advice_on_units
 from coupler_adapters.standins.forcing.file_set import ForcingSet
 from coupler_adapters.standins.forcing.source import Source
 from coupler_adapters.standins.forcing.units import SALINITY
-from ice_component.arrays import Floats, Mask
+from ice_component.compute.arrays import Floats, Mask
 from ice_component.errors import InputError
 
 _TEMPERATURE, _SALINITY = Measure("degC", (-10, 50)), Measure(SALINITY, (0, 100))

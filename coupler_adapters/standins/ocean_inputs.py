@@ -19,7 +19,7 @@ from coupler_adapters.standins.formula import Formulae, is_formula, is_steady, m
 from coupler_adapters.standins.ocean_climatology import Climatology
 from coupler_adapters.standins.ocean_fields import OceanField
 from coupler_adapters.standins.ocean_settings import SeaWaterSettings
-from ice_component.arrays import Floats
+from ice_component.compute.arrays import Floats
 from ice_component.coupling.clock import Clock
 from ice_component.coupling.fields import FIELDS
 from ice_component.errors import InputError

@@ -5,11 +5,11 @@ from collections.abc import Mapping
 import numpy as np
 
 from coupler_adapters.standins.ocean_inputs import Input
-from ice_component.arrays import Floats
+from ice_component.compute.arrays import Floats
 from ice_component.constants import WATER_HEAT_CAPACITY
 from ice_component.coupling.clock import Clock
+from ice_component.coupling.ledger import Amounts, Ledger
 from ice_component.coupling.state import State
-from ice_component.diagnostics.ledger import Amounts, Ledger
 from ice_component.grid.domain import Domain
 
 RUNOFF_TERM: dict[str, str | None] = {"runoff": None}

@@ -8,14 +8,14 @@ from numpy.typing import ArrayLike
 
 from coupler_adapters.standins.forcing.settings import Files
 from coupler_adapters.standins.ocean_settings import Liquidus, OceanSettings
-from ice_component.arrays import Floats
+from ice_component.compute.arrays import Floats
+from ice_component.compute.jit import kernel
 from ice_component.constants import DAY, GRAM, GRAVITY, WATER_DENSITY, WATER_HEAT_CAPACITY, ZERO_CELSIUS
 from ice_component.coupling.clock import Clock
+from ice_component.coupling.ledger import Amounts, Ledger
 from ice_component.coupling.state import State
-from ice_component.diagnostics.ledger import Amounts, Ledger
-from ice_component.diagnostics.variable import Variable
+from ice_component.coupling.variable import Variable
 from ice_component.grid.domain import Domain
-from ice_component.jit import kernel
 from ice_component.settings import setting
 from ice_component.thermodynamics import seawater
 

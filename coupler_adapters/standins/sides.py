@@ -5,7 +5,7 @@ from typing import Literal
 
 import numpy as np
 
-from ice_component.arrays import Mask
+from ice_component.compute.arrays import Mask
 from ice_component.errors import InputError
 from ice_component.grid.grid import Grid
 

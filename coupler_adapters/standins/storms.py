@@ -8,12 +8,12 @@ from functools import reduce
 import numpy as np
 
 from coupler_adapters.standins.formula import middle
-from ice_component.arrays import Floats
+from ice_component.compute.arrays import Floats
+from ice_component.compute.jit import kernel, vectorised
 from ice_component.constants import DAY, EARTH_RADIUS
 from ice_component.coupling.clock import Clock
 from ice_component.grid.domain import Domain
 from ice_component.grid.sphere import east_and_north, unit_vectors
-from ice_component.jit import kernel, vectorised
 
 WAVES = 12
 WAVELENGTHS = (1750e3, 3250e3)  # m

@@ -4,10 +4,10 @@ import math
 
 import numpy as np
 
-from ice_component.arrays import Floats
+from ice_component.compute.arrays import Floats
+from ice_component.compute.jit import kernel
 from ice_component.constants import DAY
 from ice_component.coupling.clock import Clock
-from ice_component.jit import kernel
 
 SOLAR_CONSTANT = 1361.0  # W m-2
 _OBLIQUITY = math.radians(23.44)

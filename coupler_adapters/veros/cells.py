@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from ice_component.arrays import Array, Floats
+from ice_component.compute.arrays import Array, Floats
 from ice_component.constants import EARTH_ROTATION
 from ice_component.errors import InputError
 from ice_component.grid.grid import Grid

@@ -11,13 +11,13 @@ from coupler_adapters.standins.ocean_surface import BUDGET_FLUXES, SURFACE_VARIA
 from coupler_adapters.veros.cells import at_centres, cells, grid_of, on_faces, require_same_cells, with_halo
 from coupler_adapters.veros.loading import coupled_setup, geometry_of
 from coupler_adapters.veros.settings import VerosSettings
-from ice_component.arrays import Array, Floats
+from ice_component.compute.arrays import Array, Floats
 from ice_component.constants import GRAM, WATER_HEAT_CAPACITY, ZERO_CELSIUS
 from ice_component.coupling.clock import Clock
+from ice_component.coupling.ledger import Amounts, Ledger
 from ice_component.coupling.phases import Component
 from ice_component.coupling.state import State
-from ice_component.diagnostics.ledger import Amounts, Ledger
-from ice_component.diagnostics.variable import Variable
+from ice_component.coupling.variable import Variable
 from ice_component.errors import InputError, ModelError
 from ice_component.grid.domain import Domain
 from ice_component.grid.grid import Grid

@@ -5,7 +5,7 @@ import yac
 
 from coupler_adapters.regrid.matrix import is_plane, owners
 from coupler_adapters.regrid.mesh import area_ratio
-from ice_component.arrays import Floats, Integers
+from ice_component.compute.arrays import Floats, Integers
 from ice_component.errors import InputError
 from ice_component.grid import sphere
 from ice_component.grid.domain import Domain

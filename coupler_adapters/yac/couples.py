@@ -11,7 +11,8 @@ import yac
 
 from coupler_adapters.harness.case import Case
 from coupler_adapters.harness.connector_rules import EAST_OF, InSpace, Options, between_grids, in_time, read_options
-from coupler_adapters.harness.sequence import ROLES, Transfer, fault
+from coupler_adapters.harness.roles import ROLES
+from coupler_adapters.harness.sequence import Transfer, fault
 from coupler_adapters.yac.ports import CARTESIAN, Export, Port, Session, parts_of
 from coupler_adapters.yac.timing import read_duration, supplier
 from ice_component.coupling.fields import ALIASES, FIELDS
@@ -85,7 +86,7 @@ def _foreign_sources(port: Port, others: list[End], role: str) -> list[End]:
     if any(end.direction == "export" for end in ends):
         return []
     named = [end for end in ends if end.address.component == supplier(port.spec, role)]
-    return named or [end for end in ends if end.address.component not in ROLES.values()]
+    return named or [end for end in ends if end.address.component not in ROLES]
 
 
 def _is_wanted(source: End, target: End, ends: list[End]) -> bool:

@@ -12,7 +12,7 @@ import yac
 
 from coupler_adapters.harness.connector_rules import SLOPE_OF, Options, between_grids, in_time, weight_of
 from coupler_adapters.yac.cells import Cells
-from ice_component.arrays import Floats
+from ice_component.compute.arrays import Floats
 from ice_component.coupling.fields import FIELDS
 from ice_component.coupling.state import State
 from ice_component.errors import InputError

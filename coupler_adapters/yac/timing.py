@@ -14,7 +14,8 @@ import yac
 
 from coupler_adapters.harness.case import Case
 from coupler_adapters.harness.connector_rules import is_forcing
-from coupler_adapters.harness.sequence import LABELS, ROLES, Advance, Schedule, Transfer, fault
+from coupler_adapters.harness.roles import LABELS, ROLES
+from coupler_adapters.harness.sequence import Advance, Schedule, Transfer, fault
 from ice_component.coupling.clock import Clock
 from ice_component.coupling.fields import FieldSpec
 from ice_component.errors import InputError
@@ -68,7 +69,7 @@ def supplier(spec: FieldSpec, importer: str) -> str:
 
 def own_schedule(case: Case, role: str) -> Schedule:
     """The role's steps and the connectors into it. A role that the case lacks delivers before every step."""
-    absent = [Transfer(other, role, (), 0) for other in ROLES.values() if other not in case.components]
+    absent = [Transfer(other, role, (), 0) for other in ROLES if other not in case.components]
     actions: list[Advance | Transfer] = []
     for action in case.schedule.actions:
         if isinstance(action, Advance) and action.role == role:

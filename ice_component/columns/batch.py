@@ -4,15 +4,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ice_component.arrays import Floats, Integers
-from ice_component.contents import ICE_ENERGY
-from ice_component.coupling.forcing import Forcing
-from ice_component.coupling.given_fluxes import Given
-from ice_component.coupling.redistributor import IceMeans
-from ice_component.diagnostics import books as entry
-from ice_component.diagnostics.books import Books, Gain
+from ice_component.compute.arrays import Floats, Integers
+from ice_component.compute.records import LANES, new_record, rows_of
+from ice_component.contents import terms as entry
+from ice_component.contents.table import ICE_ENERGY
+from ice_component.contents.terms import Gain, Terms
 from ice_component.parameters import Parameters
-from ice_component.records import LANES, new_record, rows_of
+from ice_component.surface.forcing import Forcing
+from ice_component.surface.given_fluxes import Given
+from ice_component.surface.redistributor import IceMeans
 from ice_component.thermodynamics.column import Column
 from ice_component.thermodynamics.conduction import HeatEquation
 from ice_component.thermodynamics.new_ice import NewIce
@@ -36,7 +36,7 @@ class Batch(NamedTuple):
     fluxes: Fluxes
     given: Given
     means: IceMeans
-    books: Books
+    terms: Terms
     column: Column
     heat_equation: HeatEquation
     new_ice: NewIce
@@ -62,7 +62,7 @@ def new_batch(parameters: Parameters) -> Batch:
         fluxes=new_record(Fluxes),
         given=new_record(Given),
         means=new_record(IceMeans),
-        books=new_record(Books),
+        terms=new_record(Terms),
         column=new_record(Column),
         heat_equation=new_record(HeatEquation),
         new_ice=new_record(NewIce),
@@ -76,8 +76,8 @@ def new_batch(parameters: Parameters) -> Batch:
 GIVEN_AREA, GIVEN_NONSOLAR, GIVEN_SUNLIGHT, GIVEN_SUBLIMATION = range(4)
 
 
-class Tallies(NamedTuple):
-    """What the batches' books add up to. `cell` is the flat index of this rank's (y, x)."""
+class Totals(NamedTuple):
+    """What the batches' terms add up to. `cell` is the flat index of this rank's (y, x)."""
 
     # Amounts per cell area since the coupling interval began.
     air: Floats  # (AIR_EXPORTS and, for CMEPS, their parts, cell)
@@ -88,19 +88,19 @@ class Tallies(NamedTuple):
     process: Floats  # (cell, PROCESSES, Gain)
     area_growth: Floats  # (cell), by thermodynamics
     # Of the last step.
-    notes: Floats  # (cell, SURFACE_NOTES)
+    last_surface: Floats  # (cell, SURFACE_TERMS)
     given: Floats  # (cell, GIVEN_*, category): what the air gave each category
 
 
-def new_tallies(cells: int, parameters: Parameters) -> Tallies:
+def new_totals(cells: int, parameters: Parameters) -> Totals:
     categories = parameters.categories
-    return Tallies(
+    return Totals(
         air=np.zeros((entry.AIR_VAPOUR + 1 if parameters.open_water == "ocean" else len(entry.AIR_EXPORTS), cells)),
         ocean=np.zeros((len(entry.OCEAN_EXPORTS), cells)),
         virtual=np.zeros((entry.HEAT + 1, cells)),
         columns=np.zeros((entry.COLUMN_AREA + 1, categories + 1, cells)),
         process=np.zeros((cells, len(entry.PROCESSES), len(Gain._fields))),
         area_growth=np.zeros(cells),
-        notes=np.zeros((cells, entry.SURFACE_NOTES)),
+        last_surface=np.zeros((cells, entry.SURFACE_TERMS)),
         given=np.zeros((cells, GIVEN_SUBLIMATION + 1, categories)),
     )

@@ -4,20 +4,20 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from ice_component.arrays import Array, Floats, Mask
-from ice_component.columns.batch import Batch, new_batch, new_tallies
+from ice_component.columns.batch import Batch, new_batch, new_totals
 from ice_component.columns.step import Gridded, step_columns
+from ice_component.compute.arrays import Array, Floats, Mask
+from ice_component.compute.threads import Threads
 from ice_component.constants import ZERO_CELSIUS
-from ice_component.contents import AREA, NO_SURFACE, SNOW, VOLUME
-from ice_component.coupling.forcing import FORCING, TopLayer
-from ice_component.coupling.imports import levelled
-from ice_component.diagnostics.books import PROCESSES
+from ice_component.contents.table import AREA, NO_SURFACE, SNOW, VOLUME
+from ice_component.contents.terms import PROCESSES
 from ice_component.errors import ModelError
 from ice_component.grid.domain import Domain
 from ice_component.parameters import Compiled, Parameters
 from ice_component.state import IceState
+from ice_component.surface.forcing import FORCING, TopLayer
+from ice_component.surface.inputs import by_level
 from ice_component.thickness.categories import category_bounds
-from ice_component.threads import Threads
 
 _ALWAYS_READ = ("Sa_wspd", *FORCING[FORCING.index("latitude") :])  # a batch also uses the first as scratch
 
@@ -29,7 +29,7 @@ class Columns:
         self.forcing = dict(zip(FORCING, self._forcing, strict=True))
         self.forcing["latitude"][:] = domain.local(domain.grid.lat)
         self.motion = self._forcing[FORCING.index("closing") :]  # the dynamics fill these
-        self.tallies = new_tallies(domain.sea.size, parameters)
+        self.totals = new_totals(domain.sea.size, parameters)
         self.by_column = True  # whether anyone reads the exchanges of each ocean column
         self._bounds = category_bounds(parameters)
         self._threads = threads
@@ -45,16 +45,16 @@ class Columns:
             self.forcing[name][:] = imports[name]
         filled = {*imports, *_ALWAYS_READ}
         self._supplied = np.flatnonzero([name in filled for name in FORCING])
-        tallies = self.tallies
+        totals = self.totals
         virtual = self._parameters.embedding == "virtual_salt"
-        for tally in (tallies.air, tallies.ocean, *[tallies.virtual] * virtual, *[tallies.columns] * self.by_column):
-            tally.fill(0.0)
+        for total in (totals.air, totals.ocean, *[totals.virtual] * virtual, *[totals.columns] * self.by_column):
+            total.fill(0.0)
 
     def step(self, reached: Mask | None, dt: float) -> None:
         """`reached` marks the cells that held ice, or into which transport may have brought it."""
         state, sea = self._state, self._domain.sea
         may_have_ice = state.concentration > 0 if reached is None else reached
-        icy = sea & (may_have_ice | self._had_ice)  # one more visit clears the notes on ice that has gone
+        icy = sea & (may_have_ice | self._had_ice)  # one more visit clears the surface terms of ice that has gone
         self._had_ice = may_have_ice
         gridded = Gridded(
             carried=state.carried.reshape(-1),
@@ -65,17 +65,17 @@ class Columns:
             surface_temperature=state.surface_temperature.reshape(-1, sea.size),
             forcing=self._forcing.reshape(-1, sea.size),
             supplied=self._supplied,
-            levelled=levelled(self._imports, self.top_layer, self._parameters),
+            by_level=by_level(self._imports, self.top_layer, self._parameters),
             bounds=self._bounds,
         )
-        tallies = self.tallies if self.by_column else self.tallies._replace(columns=self.tallies.columns[:0])
+        totals = self.totals if self.by_column else self.totals._replace(columns=self.totals.columns[:0])
         lists = (np.flatnonzero(icy), True), (np.flatnonzero(sea & ~icy), False)
 
         def step_share(thread: int) -> None:
             batch = self._batches[thread]
             for cells, hold_ice in lists:
                 own = cells[slice(*self._threads.share(thread, len(cells)))]
-                broken = step_columns(own, hold_ice, gridded, tallies, batch, dt, self._p)
+                broken = step_columns(own, hold_ice, gridded, totals, batch, dt, self._p)
                 if broken >= 0:
                     raise ModelError(self._describe_failure(broken, batch))
 
@@ -83,20 +83,20 @@ class Columns:
             self._threads.run(step_share)
 
     def on_grid(self, by_cell: Floats) -> Floats:
-        """A view (..., y, x) of a tally that begins with the cell."""
+        """A view (..., y, x) of a total that begins with the cell."""
         return np.moveaxis(by_cell.reshape(*self._domain.shape, *by_cell.shape[1:]), (0, 1), (-2, -1))
 
     def arrays(self) -> dict[str, Array]:
         """The part of a restart."""
         return {
-            "process_totals": self.on_grid(self.tallies.process),
-            "area_growth": self.on_grid(self.tallies.area_growth),
+            "process_totals": self.on_grid(self.totals.process),
+            "area_growth": self.on_grid(self.totals.area_growth),
         }
 
     def _describe_failure(self, cell: int, batch: Batch) -> str:
         j, i = divmod(cell, self._domain.shape[1])
         lane = int(np.argmax(batch.cells == cell))
-        broken = ~np.isfinite(batch.books.process[..., lane]).all(axis=1)
+        broken = ~np.isfinite(batch.terms.process[..., lane]).all(axis=1)
         process = ", ".join(np.array(PROCESSES)[broken]) or "the surface fluxes"
         ice, surface = self._state.ice[..., j, i], self._state.surface_temperature[:, j, i]
         state = {"area": ice[:, AREA], "volume": ice[:, VOLUME], "snow volume": ice[:, SNOW]}

@@ -2,16 +2,16 @@
 
 import numpy as np
 
-from ice_component.arrays import Floats, Integers
-from ice_component.columns.batch import GIVEN_AREA, GIVEN_NONSOLAR, GIVEN_SUBLIMATION, GIVEN_SUNLIGHT, Tallies
-from ice_component.contents import AREA, NO_SURFACE
-from ice_component.coupling.forcing import Levelled
-from ice_component.diagnostics import books as entry
-from ice_component.diagnostics.books import WHOLE_CELL, Books
+from ice_component.columns.batch import GIVEN_AREA, GIVEN_NONSOLAR, GIVEN_SUBLIMATION, GIVEN_SUNLIGHT, Totals
+from ice_component.compute.arrays import Floats, Integers
+from ice_component.compute.jit import formula, stage, vectorised
+from ice_component.compute.records import LANES
+from ice_component.contents import terms as entry
+from ice_component.contents.table import AREA, NO_SURFACE
+from ice_component.contents.terms import WHOLE_CELL, Terms
 from ice_component.grid.halo import WIDTH
-from ice_component.jit import formula, stage, vectorised
-from ice_component.records import LANES
 from ice_component.state import MOMENTS, SUMMED
+from ice_component.surface.forcing import ByLevel
 from ice_component.thermodynamics.surroundings import Fluxes, Sea
 
 
@@ -61,7 +61,7 @@ def gather_surface(surface: Floats, stored: Floats, cells: Integers, sea: Sea, c
 
 
 @stage
-def gather_given_fluxes(fluxes: Fluxes, albedo: Floats, given: Levelled, cells: Integers, sea: Sea, count: int) -> None:
+def gather_given_fluxes(fluxes: Fluxes, albedo: Floats, given: ByLevel, cells: Integers, sea: Sea, count: int) -> None:
     """Fluxes from an atmosphere that computed them, and the surface for which it did."""
     gather(fluxes.nonsolar, given.nonsolar, cells, count)
     gather(fluxes.sunlight, given.sunlight, cells, count)
@@ -125,13 +125,13 @@ def scatter_surface(stored: Floats, surface: Floats, ice: Floats, cells: Integer
 
 
 @vectorised
-def clear_books(books: Books, columns: int) -> None:
-    books.process[:] = 0.0
-    books.air[:] = 0.0
-    books.virtual[:] = 0.0
-    books.notes[:] = 0.0
-    books.ocean[:columns] = 0.0
-    books.ocean[WHOLE_CELL] = 0.0
+def clear_terms(terms: Terms, columns: int) -> None:
+    terms.process[:] = 0.0
+    terms.air[:] = 0.0
+    terms.virtual[:] = 0.0
+    terms.surface[:] = 0.0
+    terms.ocean[:columns] = 0.0
+    terms.ocean[WHOLE_CELL] = 0.0
 
 
 @vectorised
@@ -141,43 +141,41 @@ def _add(plane: Floats, lanes: Floats, cells: Integers) -> None:
 
 
 @stage
-def tally_exchanges(
-    tallies: Tallies, books: Books, total: Floats, cells: Integers, columns: int, virtual: bool
-) -> None:
+def add_exchanges(totals: Totals, terms: Terms, total: Floats, cells: Integers, columns: int, virtual: bool) -> None:
     """Add the batch's exchanges with the air and the ocean to those of the interval."""
-    for kind in range(len(tallies.air)):
-        _add(tallies.air[kind], books.air[kind], cells)
-    for kind in range(len(tallies.virtual) if virtual else 0):
-        _add(tallies.virtual[kind], books.virtual[kind], cells)
-    for kind in range(len(tallies.ocean)):
+    for kind in range(len(totals.air)):
+        _add(totals.air[kind], terms.air[kind], cells)
+    for kind in range(len(totals.virtual) if virtual else 0):
+        _add(totals.virtual[kind], terms.virtual[kind], cells)
+    for kind in range(len(totals.ocean)):
         total[:] = 0.0
         for column in range(columns):
             for i in range(LANES):
-                total[i] += books.ocean[column, kind, i]
-        _add(tallies.ocean[kind], total, cells)
-    for kind in range(len(tallies.columns)):
-        for column in range(min(columns, tallies.columns.shape[1])):
-            _add(tallies.columns[kind, column], books.ocean[column, kind], cells)
+                total[i] += terms.ocean[column, kind, i]
+        _add(totals.ocean[kind], total, cells)
+    for kind in range(len(totals.columns)):
+        for column in range(min(columns, totals.columns.shape[1])):
+            _add(totals.columns[kind, column], terms.ocean[column, kind], cells)
 
 
 @vectorised
-def tally_processes(tallies: Tallies, books: Books, fluxes: Fluxes, ice: Floats, cells: Integers, count: int) -> None:
+def add_processes(totals: Totals, terms: Terms, fluxes: Fluxes, ice: Floats, cells: Integers, count: int) -> None:
     """Keep what only output needs. `count` is the number of categories that the air has acted on."""
     for process in range(len(entry.PROCESSES)):
         for i in range(len(cells)):
-            gained, total = books.process[process], tallies.process[cells[i], process]
+            gained, total = terms.process[process], totals.process[cells[i], process]
             total[0], total[1] = total[0] + gained[0, i], total[1] + gained[1, i]
             total[2], total[3] = total[2] + gained[2, i], total[3] + gained[3, i]
-    for note in range(entry.SURFACE_NOTES):
+    for term in range(entry.SURFACE_TERMS):
         for i in range(len(cells)):
-            tallies.notes[cells[i], note] = books.notes[note, i]
+            totals.last_surface[cells[i], term] = terms.surface[term, i]
     for i in range(len(cells)):
         cell, concentration = cells[i], 0.0
         for n in range(len(ice)):
             concentration += ice[n, AREA, i]
             acted = n < count and fluxes.area[n, i] > 0.0
-            tallies.given[cell, GIVEN_AREA, n] = fluxes.area[n, i] if acted else 0.0
-            tallies.given[cell, GIVEN_NONSOLAR, n] = fluxes.nonsolar[n, i] if acted else 0.0
-            tallies.given[cell, GIVEN_SUNLIGHT, n] = fluxes.sunlight[n, i] if acted else 0.0
-            tallies.given[cell, GIVEN_SUBLIMATION, n] = fluxes.sublimation[n, i] if acted else 0.0
-        tallies.area_growth[cell] += concentration - fluxes.concentration[i]
+            totals.given[cell, GIVEN_AREA, n] = fluxes.area[n, i] if acted else 0.0
+            totals.given[cell, GIVEN_NONSOLAR, n] = fluxes.nonsolar[n, i] if acted else 0.0
+            totals.given[cell, GIVEN_SUNLIGHT, n] = fluxes.sunlight[n, i] if acted else 0.0
+            totals.given[cell, GIVEN_SUBLIMATION, n] = fluxes.sublimation[n, i] if acted else 0.0
+        totals.area_growth[cell] += concentration - fluxes.concentration[i]

@@ -3,16 +3,16 @@
 `count` is the number of categories to work on: all of them, or none in a batch of ice-free cells.
 """
 
-from ice_component.arrays import Floats
 from ice_component.columns import packing
 from ice_component.columns.batch import Batch
-from ice_component.contents import AGE, AREA
-from ice_component.coupling import air_exchange, given_fluxes, ocean_exchange, open_water
-from ice_component.coupling.forcing import Levelled, TopLayer
-from ice_component.coupling.redistributor import share_fluxes
-from ice_component.jit import stage, vectorised
+from ice_component.compute.arrays import Floats
+from ice_component.compute.jit import stage, vectorised
+from ice_component.compute.records import LANES, any_positive
+from ice_component.contents.table import AGE, AREA
 from ice_component.parameters import Compiled
-from ice_component.records import LANES, any_positive
+from ice_component.surface import air_exchange, given_fluxes, ocean_exchange, open_water
+from ice_component.surface.forcing import ByLevel, TopLayer
+from ice_component.surface.redistributor import share_fluxes
 from ice_component.thermodynamics import basal_change, conduction, layers, new_ice, salinity, surface_change
 from ice_component.thickness import clean_up, remapping, transfer
 from ice_component.thickness.ridging import ridge
@@ -21,19 +21,19 @@ from ice_component.thickness.ridging import ridge
 @stage
 def deform(b: Batch, bounds: Floats, p: Compiled) -> None:
     """Make the ice that transport brought fit its cell."""
-    clean_up.remove_traces(b.ice, b.spare, b.books, p)
+    clean_up.remove_traces(b.ice, b.spare, b.terms, p)
     if p.ridging:
         for i in range(LANES):
             b.ridging.closing[i] = b.forcing.closing[i]
-        ridge(b.ridging, b.participation, b.ice, b.spare_ice, bounds, b.sea, b.books, p)
+        ridge(b.ridging, b.participation, b.ice, b.spare_ice, bounds, b.sea, b.terms, p)
 
 
 @stage
 def tidy(b: Batch, bounds: Floats, p: Compiled) -> None:
     clean_up.cap_concentration(b.ice, b.spare, p)
     transfer.rebin(b.transfer, b.ice, b.surface, bounds)
-    clean_up.remove_traces(b.ice, b.spare, b.books, p)
-    clean_up.limit_salinity(b.ice, b.sea, b.books, p)
+    clean_up.remove_traces(b.ice, b.spare, b.terms, p)
+    clean_up.limit_salinity(b.ice, b.sea, b.terms, p)
 
 
 @stage
@@ -45,13 +45,13 @@ def meet_sea(b: Batch, top_layer: TopLayer, count: int, dt: float, p: Compiled) 
 
 
 @stage
-def meet_air(b: Batch, given: Levelled, count: int, dt: float, p: Compiled) -> None:
+def meet_air(b: Batch, given: ByLevel, count: int, dt: float, p: Compiled) -> None:
     """Find the fluxes over each category and over the leads. Without thermodynamics the ice takes none."""
     air_exchange.survey_surface(b.fluxes, b.ice[:count], b.forcing, b.surface, p)
     count = count if p.thermodynamics else 0
     if p.atmosphere_is_air_state:
         for n in range(count):
-            air_exchange.bulk_over_ice(b.fluxes, b.forcing, b.surface[n], n, b.books, p)
+            air_exchange.bulk_over_ice(b.fluxes, b.forcing, b.surface[n], n, b.terms, p)
     else:
         packing.gather_given_fluxes(b.fluxes, b.given.albedo, given, b.cells, b.sea, count)
         given_fluxes.follow_lines(b.fluxes, b.given, b.forcing, b.surface, count)
@@ -60,29 +60,29 @@ def meet_air(b: Batch, given: Levelled, count: int, dt: float, p: Compiled) -> N
     if p.atmosphere_is_air_state:
         air_exchange.bulk_over_water(b.fluxes, b.forcing, b.sea, p)
     else:
-        given_fluxes.settle_totals(b.fluxes, b.given, b.forcing, b.sea, count, dt, b.books, p)
+        given_fluxes.settle_totals(b.fluxes, b.given, b.forcing, b.sea, count, dt, b.terms, p)
     ocean_exchange.stir_with_wind(b.sea, b.forcing, b.fluxes, p)
     if p.open_water_is_ocean:
-        open_water.leave_to_ocean(b.fluxes, b.forcing, count, dt, b.books)
-        open_water.spend_potential(b.fluxes, b.sea, given, b.cells, count, dt, b.books, p)
-    air_exchange.take_from_air(b.fluxes, b.forcing, b.sea, count, dt, b.books, p)
+        open_water.leave_to_ocean(b.fluxes, b.forcing, count, dt, b.terms)
+        open_water.spend_potential(b.fluxes, b.sea, given, b.cells, count, dt, b.terms, p)
+    air_exchange.take_from_air(b.fluxes, b.forcing, b.sea, count, dt, b.terms, p)
 
 
 @stage
 def grow_and_melt(b: Batch, n: int, dt: float, p: Compiled) -> None:
     """The vertical thermodynamics of category n."""
-    column, equation, fluxes, sea, books, below = b.column, b.heat_equation, b.fluxes, b.sea, b.books, n + 1
+    column, equation, fluxes, sea, terms, below = b.column, b.heat_equation, b.fluxes, b.sea, b.terms, n + 1
     layers.load_column(column, b.ice[n], b.surface[n], sea, below, p)
     conduction.set_up_heat_equation(equation, column, fluxes, sea, n, p)
     conduction.solve_heat_equation(equation, column, fluxes, sea, n, dt, p)
-    conduction.close_heat_equation(equation, column, fluxes, sea, n, dt, books, p)
-    surface_change.change_snow(column, fluxes, n, dt, books, p)
-    surface_change.melt_top(column, sea, below, books, p)
-    basal_change.grow_base(column, fluxes, sea, below, dt, books, p)
-    basal_change.melt_base(column, below, books, p)
-    basal_change.release_remains(column, fluxes, below, dt, books, p)
-    surface_change.flood_snow(column, sea, below, books, p)
-    salinity.drain_brine(column, sea, below, dt, books, p)
+    conduction.close_heat_equation(equation, column, fluxes, sea, n, dt, terms, p)
+    surface_change.change_snow(column, fluxes, n, dt, terms, p)
+    surface_change.melt_top(column, sea, below, terms, p)
+    basal_change.grow_base(column, fluxes, sea, below, dt, terms, p)
+    basal_change.melt_base(column, below, terms, p)
+    basal_change.release_remains(column, fluxes, below, dt, terms, p)
+    surface_change.flood_snow(column, sea, below, terms, p)
+    salinity.drain_brine(column, sea, below, dt, terms, p)
     layers.relayer(column, p.ice_layers)
     layers.store_column(column, b.ice[n], b.surface[n], p)
 
@@ -99,7 +99,7 @@ def remap(b: Batch, bounds: Floats) -> None:
 
 @stage
 def add_new_ice(b: Batch, bounds: Floats, p: Compiled) -> None:
-    new_ice.freeze_leads(b.new_ice, b.ice, b.fluxes, b.sea, b.books, p)
+    new_ice.freeze_leads(b.new_ice, b.ice, b.fluxes, b.sea, b.terms, p)
     accreting = any_positive(b.new_ice.accretion)
     for n in range(len(b.ice)):
         new_ice.stack_new_ice(b.column, b.new_ice, b.ice[n], bounds[n], bounds[n + 1], p)

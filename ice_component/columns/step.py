@@ -3,16 +3,16 @@
 import math
 from typing import NamedTuple
 
-from ice_component.arrays import Floats, Integers
 from ice_component.columns import packing, processes
-from ice_component.columns.batch import Batch, Tallies
-from ice_component.contents import AREA, VOLUME
-from ice_component.coupling import ocean_exchange
-from ice_component.coupling.forcing import Levelled
-from ice_component.diagnostics import books as entry
-from ice_component.jit import kernel, stage, vectorised
+from ice_component.columns.batch import Batch, Totals
+from ice_component.compute.arrays import Floats, Integers
+from ice_component.compute.jit import kernel, stage, vectorised
+from ice_component.compute.records import LANES, any_positive
+from ice_component.contents import terms as entry
+from ice_component.contents.table import AREA, VOLUME
 from ice_component.parameters import Compiled
-from ice_component.records import LANES, any_positive
+from ice_component.surface import ocean_exchange
+from ice_component.surface.forcing import ByLevel
 from ice_component.thermodynamics import leads
 from ice_component.thickness import clean_up, remapping
 
@@ -28,12 +28,12 @@ class Gridded(NamedTuple):
     surface_temperature: Floats  # (category, cell)
     forcing: Floats  # (FORCING, cell)
     supplied: Integers  # those of its planes that are ever filled
-    levelled: Levelled
+    by_level: ByLevel
     bounds: Floats  # of the categories
 
 
 @kernel
-def step_columns(cells: Integers, icy: bool, grid: Gridded, tallies: Tallies, b: Batch, dt: float, p: Compiled) -> int:
+def step_columns(cells: Integers, icy: bool, grid: Gridded, totals: Totals, b: Batch, dt: float, p: Compiled) -> int:
     """Step cells that may all hold ice, or that are all free of it. Returns a cell that broke down, or −1."""
     count = len(b.ice) if icy else 0
     for start in range(0, len(cells), LANES):
@@ -43,12 +43,12 @@ def step_columns(cells: Integers, icy: bool, grid: Gridded, tallies: Tallies, b:
             if p.dynamics:
                 processes.deform(b, grid.bounds, p)
             processes.tidy(b, grid.bounds, p)
-        processes.meet_sea(b, grid.levelled.top_layer, count, dt, p)
-        processes.meet_air(b, grid.levelled, count, dt, p)
+        processes.meet_sea(b, grid.by_level.top_layer, count, dt, p)
+        processes.meet_air(b, grid.by_level, count, dt, p)
         changed = icy
         if p.thermodynamics:
             if p.open_water_is_ice:
-                leads.balance_leads(b.fluxes, b.sea, count, dt, b.books, p)
+                leads.balance_leads(b.fluxes, b.sea, count, dt, b.terms, p)
             if icy:
                 _change_thickness(b, grid.bounds, dt, p)
             if any_positive(b.fluxes.freezing):
@@ -62,7 +62,7 @@ def step_columns(cells: Integers, icy: bool, grid: Gridded, tallies: Tallies, b:
                 processes.tidy(b, grid.bounds, p)
         if changed:
             processes.grow_older(b.ice, dt)
-        broken = _unpack(b, chosen, count, changed, grid, tallies, dt, p)
+        broken = _unpack(b, chosen, count, changed, grid, totals, dt, p)
         if broken >= 0:
             return chosen[broken]
     return -1
@@ -77,7 +77,7 @@ def _change_thickness(b: Batch, bounds: Floats, dt: float, p: Compiled) -> None:
     if len(b.ice) > 1:
         processes.remap(b, bounds)
     if p.lateral_melt:
-        leads.melt_edges(b.ice, b.spare, b.fluxes, b.sea, dt, b.books, p)
+        leads.melt_edges(b.ice, b.spare, b.fluxes, b.sea, dt, b.terms, p)
 
 
 @stage
@@ -88,34 +88,34 @@ def _pack(b: Batch, chosen: Integers, count: int, grid: Gridded, p: Compiled) ->
     if count > 0:
         packing.gather_ice(b.ice, b.ridging.open_water, grid.carried, b.places, grid.padded_width)
     _pack_surfaces(b, count, count, grid, p)
-    packing.clear_books(b.books, count + 1)
+    packing.clear_terms(b.terms, count + 1)
 
 
 @stage
 def _pack_surfaces(b: Batch, count: int, categories: int, grid: Gridded, p: Compiled) -> None:
     """The sea under the leads and some categories, and their surfaces. The first `count` may hold ice."""
-    packing.gather(b.sea.temperature, grid.levelled.sea_temperature, b.cells, categories + 1)
-    packing.gather(b.sea.salinity, grid.levelled.sea_salinity, b.cells, categories + 1)
-    ocean_exchange.sound_sea(b.sea, b.forcing, b.ice[:count], categories + 1, p)
+    packing.gather(b.sea.temperature, grid.by_level.sea_temperature, b.cells, categories + 1)
+    packing.gather(b.sea.salinity, grid.by_level.sea_salinity, b.cells, categories + 1)
+    ocean_exchange.complete_sea(b.sea, b.forcing, b.ice[:count], categories + 1, p)
     packing.gather_surface(b.surface, grid.surface_temperature, b.cells, b.sea, categories)
 
 
 @stage
 def _unpack(
-    b: Batch, chosen: Integers, count: int, changed: bool, grid: Gridded, tallies: Tallies, dt: float, p: Compiled
+    b: Batch, chosen: Integers, count: int, changed: bool, grid: Gridded, totals: Totals, dt: float, p: Compiled
 ) -> int:
     """Returns a lane whose results are not finite, and then stores nothing; or −1."""
-    ocean_exchange.close_columns(b.books, b.fluxes, b.forcing, b.sea, count + 1, dt, p)
+    ocean_exchange.close_columns(b.terms, b.fluxes, b.forcing, b.sea, count + 1, dt, p)
     if p.embedding_is_virtual_salt:
-        ocean_exchange.make_water_virtual(b.books, b.sea, count + 1, p)
-    broken = _first_broken(b.spare, b.ice[:count], b.books.ocean)
+        ocean_exchange.make_water_virtual(b.terms, b.sea, count + 1, p)
+    broken = _first_broken(b.spare, b.ice[:count], b.terms.ocean)
     if broken < 0:
-        packing.tally_exchanges(tallies, b.books, b.spare, chosen, count + 1, p.embedding_is_virtual_salt)
+        packing.add_exchanges(totals, b.terms, b.spare, chosen, count + 1, p.embedding_is_virtual_salt)
     if broken < 0 and changed:
         packing.scatter_ice(grid.carried, b.ice, b.places[: len(chosen)], grid.padded_width)
         packing.scatter_sums(grid.sums, b.ice, chosen)
         packing.scatter_surface(grid.surface_temperature, b.surface, b.ice, chosen)
-        packing.tally_processes(tallies, b.books, b.fluxes, b.ice, chosen, count if p.thermodynamics else 0)
+        packing.add_processes(totals, b.terms, b.fluxes, b.ice, chosen, count if p.thermodynamics else 0)
     return broken
 
 

@@ -1,1 +1,1 @@
-"""States, fields and clocks, and the exchanges with the atmosphere and the ocean."""
+"""What every model shares: phases, states, fields, the clock, the ledger and output variables."""

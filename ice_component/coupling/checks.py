@@ -4,12 +4,12 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from ice_component.arrays import Floats, Mask
+from ice_component.compute.arrays import Floats, Mask
+from ice_component.compute.jit import kernel
 from ice_component.coupling.fields import FIELDS, spell_limits
 from ice_component.coupling.state import State
 from ice_component.errors import InputError
 from ice_component.grid.domain import Domain
-from ice_component.jit import kernel
 
 Shapes = dict[str, tuple[int, ...]]
 _LARGEST = float(np.finfo(np.float64).max)

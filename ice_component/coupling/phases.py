@@ -4,23 +4,23 @@ from abc import ABC, abstractmethod
 from collections.abc import Collection, Mapping
 from os import PathLike
 
-from ice_component.arrays import Array, Floats
+from ice_component.compute.arrays import Array, Floats
 from ice_component.coupling.checks import Shapes, checked_imports, require_writable_exports
 from ice_component.coupling.clock import Clock
+from ice_component.coupling.ledger import Amounts, Ledger
+from ice_component.coupling.lifecycle import Lifecycle
+from ice_component.coupling.restart_states import (
+    CLOCK,
+    clock_section,
+    require_same_time,
+    restore_periods,
+    state_section,
+)
 from ice_component.coupling.state import State
-from ice_component.diagnostics.ledger import Amounts, Ledger
-from ice_component.diagnostics.variable import Variable
-from ice_component.errors import InputError, PhaseError
+from ice_component.coupling.variable import Variable
+from ice_component.errors import InputError
 from ice_component.grid.domain import Domain
 from ice_component.io.restart import RestartFile, Section, write_restart
-from ice_component.io.restart_states import CLOCK, clock_section, require_same_time, restore_periods, state_section
-
-_WHY_NOT = {
-    "new": "init has not been called",
-    "running": "init has been called already",
-    "finalized": "it has been finalized",
-    "failed": "an earlier step failed and left its state incomplete",
-}
 
 
 class Component(ABC):
@@ -30,7 +30,7 @@ class Component(ABC):
 
     def __init__(self, domain: Domain) -> None:
         self.domain = domain
-        self._phase = "new"
+        self._lifecycle = Lifecycle(type(self).__name__)
         self._import_shapes: Shapes = {}
         self._export_shapes: Shapes = {}
         self._optional: dict[str, Floats] = {}
@@ -38,7 +38,7 @@ class Component(ABC):
 
     def init(self, imports: State, exports: State, clock: Clock) -> None:
         """Advertise and realise the fields, and fill the first exports."""
-        self._require_phase("new", "init")
+        self._lifecycle.require("init", "new")
         _require_arguments(imports, exports, clock)
         own_imports, own_exports = State(), State()
         self._init(own_imports, own_exports, clock)
@@ -48,32 +48,31 @@ class Component(ABC):
         imports.update(own_imports)
         exports.update(own_exports)
         self._stamp(exports, clock.elapsed, clock.elapsed)
-        self._phase = "running"
+        self._lifecycle.phase = "running"
 
     def data_init(self, imports: State, exports: State, clock: Clock) -> None:  # noqa: B027 (optional)
         """Finish a cold start that depends on the partners' first exports; `run` does it if nobody has."""
 
     def run(self, imports: State, exports: State, clock: Clock) -> None:
         """Advance by one coupling interval, `clock.step`. The caller advances the clock."""
-        self._require_phase("running", "run")
+        self._lifecycle.require("run", "running")
         _require_arguments(imports, exports, clock)
         with self.domain.ranks.failing_together():
             values = checked_imports(imports, self._import_shapes, self._optional, self.domain)
             require_writable_exports(exports, self._export_shapes)
-        self._phase, self._imported = "failed", imports  # the phase stands if the step raises
-        self._run(values, exports, clock)
-        self._phase = "running"
+        self._imported = imports
+        with self._lifecycle.changing():
+            self._run(values, exports, clock)
         self._stamp(exports, clock.elapsed, clock.elapsed + clock.step)
 
     def finalize(self, imports: State, exports: State, clock: Clock) -> None:
         """End the run. Diagnostics and budgets can still be read."""
-        if self._phase != "failed":
-            self._require_phase("running", "finalize")
-        self._phase = "finalized"
+        self._lifecycle.require("finalize", "running", "failed")
+        self._lifecycle.phase = "finalized"
 
     def write_restart(self, path: str | PathLike[str], exports: State, clock: Clock, *, name: str = "ice") -> None:
         """Save the model and its exports at the clock's time, in the file's section `name`."""
-        self._require_phase("running", "write_restart")
+        self._lifecycle.require("write_restart", "running")
         sections = {name: self._restart_section(), f"{name}/exports": state_section(exports, self.domain)}
         write_restart(path, self.domain.ranks, {CLOCK: clock_section(clock), **sections})
 
@@ -82,7 +81,7 @@ class Component(ABC):
 
         A file that is refused changes nothing.
         """
-        self._require_phase("running", "read_restart")
+        self._lifecycle.require("read_restart", "running")
         saved_exports = state_section(exports, self.domain)
         with RestartFile(path, self.domain.ranks) as file:
             shift = require_same_time(file, clock)
@@ -135,10 +134,6 @@ class Component(ABC):
 
     def _resume(self) -> None:  # noqa: B027 (most models need nothing here)
         """Rebuild whatever derives from the arrays that a restart has just filled."""
-
-    def _require_phase(self, phase: str, call: str) -> None:
-        if self._phase != phase:
-            raise PhaseError(f"Cannot call {type(self).__name__}.{call}: {_WHY_NOT[self._phase]}.")
 
     def _stamp(self, exports: State, start: float, end: float) -> None:
         for name in self._export_shapes.keys() & exports.keys():

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ice_component.arrays import Floats
+from ice_component.compute.arrays import Floats
 from ice_component.coupling.fields import ALIASES, FieldSpec, field_spec
 from ice_component.errors import InputError, suggestion
 from ice_component.grid.domain import Domain

@@ -1,1 +1,1 @@
-"""Budgets and output variables."""
+"""Output variables and warnings. They only read the model."""

@@ -4,9 +4,9 @@ from functools import cached_property
 
 import numpy as np
 
-from ice_component.arrays import Floats, Integers
+from ice_component.compute.arrays import Floats, Integers
 from ice_component.constants import GRAM, ZERO_CELSIUS
-from ice_component.contents import AGE, AREA, ICE_ENERGY, SALT, SNOW, SNOW_ENERGY, VOLUME
+from ice_component.contents.table import AGE, AREA, ICE_ENERGY, SALT, SNOW, SNOW_ENERGY, VOLUME
 from ice_component.diagnostics import surface
 from ice_component.diagnostics.gathering import add_snowy_areas
 from ice_component.diagnostics.layers import describe_layers

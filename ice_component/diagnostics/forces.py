@@ -2,12 +2,12 @@
 
 import math
 
-from ice_component.arrays import Floats, Integers
+from ice_component.compute.arrays import Floats, Integers
+from ice_component.compute.jit import formula, kernel
 from ice_component.dynamics import operators
 from ice_component.dynamics import planes as at
 from ice_component.dynamics.coefficients import face_mean, is_solid, tilt_force
 from ice_component.dynamics.evp import RESIDUAL_SPEED
-from ice_component.jit import formula, kernel
 
 FORCES = 7
 AIR, OCEAN, TILT, CORIOLIS, INTERNAL, SEA_FLOOR, MOVING_FACES = range(FORCES)

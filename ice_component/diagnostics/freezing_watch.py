@@ -5,7 +5,7 @@ from typing import cast
 
 import numpy as np
 
-from ice_component.arrays import Floats, Mask
+from ice_component.compute.arrays import Floats, Mask
 from ice_component.constants import DAY, ZERO_CELSIUS
 from ice_component.grid.domain import Domain
 from ice_component.parameters import Compiled

@@ -1,10 +1,10 @@
 """Loops that read the state of listed cells, for the variables that most runs sample at every step."""
 
-from ice_component.arrays import Floats, Integers
-from ice_component.contents import AREA, SNOW
+from ice_component.compute.arrays import Floats, Integers
+from ice_component.compute.jit import kernel
+from ice_component.contents.table import AREA, SNOW
 from ice_component.dynamics.planes import U, V
 from ice_component.grid.halo import WIDTH
-from ice_component.jit import kernel
 
 
 @kernel

@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
-from ice_component.arrays import Floats, Integers
-from ice_component.diagnostics.variable import Variable
+from ice_component.compute.arrays import Floats, Integers
+from ice_component.coupling.variable import Variable
 from ice_component.grid.domain import Domain
 
 HEMISPHERES, MEASURES = ("north", "south"), ("extent", "area", "volume")

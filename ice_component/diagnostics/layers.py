@@ -1,8 +1,8 @@
 """Temperature and brine in the layers of the ice, for output."""
 
-from ice_component.arrays import Floats, Integers
-from ice_component.contents import ICE_ENERGY, SALT, VOLUME
-from ice_component.jit import kernel
+from ice_component.compute.arrays import Floats, Integers
+from ice_component.compute.jit import kernel
+from ice_component.contents.table import ICE_ENERGY, SALT, VOLUME
 from ice_component.parameters import Compiled
 from ice_component.thermodynamics.properties import brine_fraction, ice_temperature
 from ice_component.thermodynamics.salinity import layer_salinity, multiyear_shape

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ice_component.arrays import Floats, Integers
+from ice_component.compute.arrays import Floats, Integers
 from ice_component.constants import EARTH_RADIUS
 from ice_component.grid import sphere
 from ice_component.grid.grid import Grid

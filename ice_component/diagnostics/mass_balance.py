@@ -2,9 +2,9 @@
 
 from collections.abc import Callable
 
-from ice_component.arrays import Floats
-from ice_component.diagnostics import books as entry
-from ice_component.diagnostics.books import PROCESSES, Gain
+from ice_component.compute.arrays import Floats
+from ice_component.contents import terms as entry
+from ice_component.contents.terms import PROCESSES, Gain
 from ice_component.diagnostics.output import MASS_FLUX, OVER_SEA, Output, View, declaring, over_ice
 from ice_component.diagnostics.surface import total
 
@@ -18,7 +18,7 @@ _ICE, _SNOW = "tendency_of_sea_ice_amount_due_to_", "tendency_of_surface_snow_am
 
 
 def _gain(kind: str, *processes: int) -> Compute:
-    return lambda v: total(v.model.columns.tallies.process[:, processes, Gain._fields.index(kind)].T)
+    return lambda v: total(v.model.columns.totals.process[:, processes, Gain._fields.index(kind)].T)
 
 
 def _water_lost(*processes: int) -> Compute:
@@ -54,9 +54,9 @@ def _per_ice_and_cell(name: str, long_name: str, standard_name: str, compute: Co
 OUTPUTS = (
     _rate("sidconcth", "s-1", "Concentration gained by thermodynamics",
           "tendency_of_sea_ice_area_fraction_due_to_thermodynamics",
-          lambda v: v.model.columns.tallies.area_growth),
+          lambda v: v.model.columns.totals.area_growth),
     _rate("sidconcdyn", "s-1", "Concentration gained by dynamics", "tendency_of_sea_ice_area_fraction_due_to_dynamics",
-          lambda v: v.of(v.model.state.concentration) - v.model.columns.tallies.area_growth),
+          lambda v: v.of(v.model.state.concentration) - v.model.columns.totals.area_growth),
     _mass("sidmassth", "Ice gained by thermodynamics", _ICE + "sea_ice_thermodynamics", _gain("ice", *_THERMAL)),
     _mass("sidmassgrowthwat", "Growth in open water", _ICE + "frazil_ice_accumulation_in_leads",
           _gain("ice", entry.NEW_ICE)),

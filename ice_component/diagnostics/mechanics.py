@@ -4,13 +4,13 @@ from functools import cached_property
 
 import numpy as np
 
-from ice_component.arrays import Floats, Integers
+from ice_component.compute.arrays import Floats, Integers
 from ice_component.diagnostics import forces
 from ice_component.diagnostics.cover import Cover
 from ice_component.diagnostics.gathering import centre_velocities
 from ice_component.diagnostics.output import Output, View, declaring, over_ice
 from ice_component.diagnostics.surface import total
-from ice_component.dynamics import aftermath
+from ice_component.dynamics import motion as aftermath
 from ice_component.dynamics import planes as at
 
 

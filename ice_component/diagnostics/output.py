@@ -9,9 +9,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ice_component.arrays import Floats, Integers
-from ice_component.diagnostics.variable import Variable
-from ice_component.model import IceModel
+from ice_component.compute.arrays import Floats, Integers
+from ice_component.coupling.variable import Variable
+from ice_component.model.step import IceModel
 from ice_component.parameters import Parameters
 
 FLUX, MASS_FLUX = "W m-2", "kg m-2 s-1"

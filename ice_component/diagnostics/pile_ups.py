@@ -4,7 +4,7 @@ import warnings
 
 import numpy as np
 
-from ice_component.arrays import Floats, Integers
+from ice_component.compute.arrays import Floats, Integers
 from ice_component.grid.domain import Domain
 from ice_component.grid.grid import Grid
 from ice_component.parameters import Parameters

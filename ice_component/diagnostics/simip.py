@@ -8,14 +8,14 @@ from typing import Any
 
 import numpy as np
 
-from ice_component.arrays import Floats
+from ice_component.compute.arrays import Floats
+from ice_component.coupling.variable import Coordinate, Sample, Variable
 from ice_component.diagnostics import cover, heat, hemispheres, mass_balance, mechanics
 from ice_component.diagnostics.hemispheres import Hemispheres
 from ice_component.diagnostics.output import View
 from ice_component.diagnostics.straits import TRANSPORTS, Straits
-from ice_component.diagnostics.variable import Coordinate, Sample, Variable
 from ice_component.errors import InputError, suggestion
-from ice_component.model import IceModel
+from ice_component.model.step import IceModel
 from ice_component.thickness.categories import category_bounds
 
 _GRIDDED = (*cover.OUTPUTS, *mass_balance.OUTPUTS, *heat.OUTPUTS, *mechanics.OUTPUTS)

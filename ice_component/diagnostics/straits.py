@@ -6,13 +6,13 @@ from typing import Any
 
 import numpy as np
 
-from ice_component.arrays import Floats
+from ice_component.compute.arrays import Floats
+from ice_component.coupling.variable import Coordinate, Variable
 from ice_component.diagnostics.lines import Faces, Staircase
-from ice_component.diagnostics.variable import Coordinate, Variable
 from ice_component.errors import InputError
 from ice_component.grid import sphere
 from ice_component.grid.sums import exact_sum
-from ice_component.model import IceModel
+from ice_component.model.step import IceModel
 
 # Longitudes and latitudes from the CMIP6 data request, in the order that has the Arctic Ocean on the left.
 SIMIP_STRAITS = {

@@ -2,14 +2,14 @@
 
 import numpy as np
 
-from ice_component.arrays import Floats
+from ice_component.compute.arrays import Floats
+from ice_component.compute.jit import kernel, vectorised
 from ice_component.constants import ZERO_CELSIUS
-from ice_component.contents import AREA, ICE_ENERGY, SNOW, VOLUME
+from ice_component.contents.table import AREA, ICE_ENERGY, SNOW, VOLUME
 from ice_component.grid.halo import WIDTH
-from ice_component.jit import kernel, vectorised
-from ice_component.model import IceModel
+from ice_component.model.step import IceModel
 from ice_component.parameters import Compiled
-from ice_component.thermodynamics.optics import albedo
+from ice_component.sunlight.optics import albedo
 
 
 def divided(amount: Floats, whole: Floats) -> Floats:

@@ -1,1 +1,1 @@
-"""Ice strength, momentum and transport."""
+"""Ice strength and momentum."""

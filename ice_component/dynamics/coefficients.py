@@ -2,17 +2,17 @@
 
 import math
 
-from ice_component.arrays import STRIP, Floats, Integers
+from ice_component.compute.arrays import STRIP, Floats, Integers
+from ice_component.compute.elementary import exp
+from ice_component.compute.jit import formula, kernel, stripwise, vectorised
 from ice_component.constants import GRAVITY
-from ice_component.contents import TRACE_VOLUME
+from ice_component.contents.table import TRACE_VOLUME
 from ice_component.dynamics import planes as at
 from ice_component.dynamics.evp import LEAST_RELAXATION
 from ice_component.dynamics.planes import ICE_VOLUME, MASS, SEA_T, SEA_U, U, V
 from ice_component.dynamics.strength import hibler_strength
-from ice_component.dynamics.strips import cell_of
-from ice_component.elementary import exp
 from ice_component.grid.halo import WIDTH
-from ice_component.jit import formula, kernel, stripwise, vectorised
+from ice_component.grid.strips import cell_of
 from ice_component.parameters import Compiled
 
 

@@ -7,12 +7,12 @@ Loops come in two forms, so that the plain solver does not pay for the adaptive 
 import math
 from typing import NamedTuple
 
-from ice_component.arrays import STRIP, Floats, Integers
+from ice_component.compute.arrays import STRIP, Floats, Integers
+from ice_component.compute.jit import formula, stage, stripwise
 from ice_component.dynamics import operators
 from ice_component.dynamics import planes as at
 from ice_component.dynamics.planes import RELAXATION, SHEAR, SIGMA_1, SIGMA_2, SIGMA_12, VISCOSITY, U, V
-from ice_component.dynamics.strips import Strips, cell_of, in_rows
-from ice_component.jit import formula, stage, stripwise
+from ice_component.grid.strips import Strips, cell_of, in_rows
 from ice_component.parameters import Parameters
 
 ROWS_BEHIND = 2  # when the sweep is at row j, it has done with row j − 2

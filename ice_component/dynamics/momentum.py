@@ -4,20 +4,21 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ice_component.arrays import Array, Floats, Mask
-from ice_component.contents import TRACE_VOLUME
-from ice_component.dynamics import aftermath, evp, wavefront
+from ice_component.compute.arrays import Array, Floats, Mask
+from ice_component.compute.jit import kernel
+from ice_component.compute.threads import Threads
+from ice_component.contents.table import TRACE_VOLUME
+from ice_component.dynamics import evp, wavefront
+from ice_component.dynamics import motion as aftermath
 from ice_component.dynamics import planes as at
 from ice_component.dynamics.coefficients import fill_centres, set_up_step
 from ice_component.dynamics.strength import Strength
-from ice_component.dynamics.strips import find_strips, new_strips
 from ice_component.dynamics.walls import WallShear
 from ice_component.grid.halo import Halo, Planes
 from ice_component.grid.metrics import Metrics
-from ice_component.jit import kernel
+from ice_component.grid.strips import find_strips, new_strips
 from ice_component.parameters import Compiled, Parameters
 from ice_component.state import IceState
-from ice_component.threads import Threads
 
 
 class Momentum:

@@ -5,10 +5,10 @@ Sums pair opposite points, so that the half-turn of a fold does not change their
 
 import math
 
-from ice_component.arrays import Floats
+from ice_component.compute.arrays import Floats
+from ice_component.compute.jit import formula
 from ice_component.dynamics import planes as at
 from ice_component.dynamics.planes import SHEAR, SIGMA_1, SIGMA_2, SIGMA_12, U, V
-from ice_component.jit import formula
 
 
 @formula

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ice_component.arrays import Floats
+from ice_component.compute.arrays import Floats
 from ice_component.grid.metrics import Metrics
 
 # `flow`: what the subcycles change. σ1 = σ11 + σ22 and σ2 = σ11 − σ22 are at T, σ12 at F.

@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from ice_component.arrays import Floats
-from ice_component.contents import AREA, ICE_ENERGY, SALT, VOLUME
-from ice_component.elementary import exp, ratio
-from ice_component.jit import formula, kernel
+from ice_component.compute.arrays import Floats
+from ice_component.compute.elementary import exp, ratio
+from ice_component.compute.jit import formula, kernel
+from ice_component.compute.records import LANES, new_record
+from ice_component.contents.table import AREA, ICE_ENERGY, SALT, VOLUME
 from ice_component.parameters import Compiled, Parameters
-from ice_component.records import LANES, new_record
 from ice_component.state import IceState
 from ice_component.thermodynamics.properties import brine_fraction, ice_temperature
 from ice_component.thermodynamics.salinity import layer_salinity, multiyear_shape

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ice_component.arrays import Floats
+from ice_component.compute.arrays import Floats
 from ice_component.grid.halo import Halo, Planes
 
 _CORNERS = ((1, 0), (0, 1), (1, 1))  # rows and columns back from a cell's own corner

@@ -8,11 +8,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ice_component.arrays import Floats, Integers, Mask
+from ice_component.compute.arrays import Floats, Integers, Mask
+from ice_component.compute.jit import kernel, vectorised
+from ice_component.compute.threads import add_and_publish, wait_until
 from ice_component.dynamics.evp import ROWS_BEHIND, Solver, advance_rows
-from ice_component.dynamics.strips import Strips, in_rows
-from ice_component.jit import kernel, vectorised
-from ice_component.threads import add_and_publish, wait_until
+from ice_component.grid.strips import Strips, in_rows
 
 DEPTH = 6  # subcycles in a pass
 _BAND = 1024  # cells, at least, by which a sweep advances at a time; narrow grids take several rows

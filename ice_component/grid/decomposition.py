@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ice_component.arrays import Floats
+from ice_component.compute.arrays import Floats
 from ice_component.errors import InputError
 from ice_component.grid.grid import Grid
 

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from ice_component.arrays import Array, Floats, Integers
+from ice_component.compute.arrays import Array, Floats, Integers
 from ice_component.errors import InputError
 from ice_component.grid.decomposition import decompose
 from ice_component.grid.grid import Grid

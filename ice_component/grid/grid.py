@@ -5,22 +5,20 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from numbers import Integral
 from os import PathLike
 from pathlib import Path
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ice_component.arrays import Floats, Mask
+from ice_component.compute.arrays import Floats, Mask
 from ice_component.constants import EARTH_RADIUS, EARTH_ROTATION
 from ice_component.errors import InputError
 from ice_component.grid import sphere
+from ice_component.grid.formats.masks import MaskChoice
+from ice_component.grid.formats.reading import grid_from_file
+from ice_component.grid.limits import checked_shape
 from ice_component.grid.topology import Topology, detect_topology, in_index_order
-from ice_component.memory import require_memory
-
-MAX_CELLS = 500_000_000  # a global grid of 1/60° has 233 million
-_BYTES_ON_SPHERE, _BYTES_ON_PLANE = 550, 49  # a cell, while the grid is being made
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -156,9 +154,7 @@ class Grid:
         word: all its cells, masked only by a `grid_imask` or a `sea_binary_mask`. A warning tells of anything
         that this passes over; `detect=False` silences it.
         """
-        from ice_component.io.grids.reading import MaskChoice, grid_from_file  # which builds on this module
-
-        return grid_from_file(Path(path), MaskChoice(mask, mask_variable, sea_values, all_sea), detect)
+        return grid_from_file(cls, Path(path), MaskChoice(mask, mask_variable, sea_values, all_sea), detect)
 
     @property
     def shape(self) -> tuple[int, int]:
@@ -197,16 +193,6 @@ class Grid:
 
 def _coriolis(lat: Floats) -> Floats:
     return 2 * EARTH_ROTATION * np.sin(np.radians(lat))
-
-
-def checked_shape(nx: int, ny: int, is_plane: bool = False) -> tuple[int, int]:
-    if not all(isinstance(n, Integral) and n >= 1 for n in (nx, ny)):
-        raise InputError(f"nx and ny must be whole numbers of at least 1; got nx={nx!r} and ny={ny!r}.")
-    if int(nx) * int(ny) > MAX_CELLS:
-        raise InputError(f"A grid of {nx} x {ny} cells exceeds the limit of {MAX_CELLS:,} cells.")
-    size = int(nx) * int(ny) * (_BYTES_ON_PLANE if is_plane else _BYTES_ON_SPHERE)
-    require_memory(size, f"A grid of {nx} x {ny} cells", "Every rank holds all of it, so use a smaller one.")
-    return int(ny), int(nx)
 
 
 def _checked_mask(mask: ArrayLike | None, shape: tuple[int, int]) -> Mask:

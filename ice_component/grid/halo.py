@@ -6,10 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ice_component.arrays import STRIP, Array, Floats, Integers, Mask
+from ice_component.compute.arrays import STRIP, Array, Floats, Integers, Mask
+from ice_component.compute.jit import kernel
 from ice_component.grid.domain import Domain
 from ice_component.grid.topology import Point
-from ice_component.jit import kernel
 
 WIDTH = 3  # cells: the reach of one EVP subcycle
 _TAG = 3600

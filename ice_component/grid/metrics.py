@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ice_component.arrays import Array, Floats
+from ice_component.compute.arrays import Array, Floats
 from ice_component.grid.halo import Halo
 
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ice_component.arrays import Floats
+from ice_component.compute.arrays import Floats
 
 
 def unit_vectors(lon: Floats, lat: Floats) -> Floats:

@@ -4,7 +4,7 @@ from fractions import Fraction
 
 import numpy as np
 
-from ice_component.arrays import Floats
+from ice_component.compute.arrays import Floats
 
 _LOWEST_EXPONENT = -1073  # of frexp, for the least positive double
 _HALF = 27  # bits; halves of a mantissa add up in 64 bits without overflow

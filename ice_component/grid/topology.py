@@ -5,7 +5,7 @@ from typing import Literal
 
 import numpy as np
 
-from ice_component.arrays import Floats, Integers, Mask
+from ice_component.compute.arrays import Floats, Integers, Mask
 
 Point = Literal["T", "U", "V", "F"]  # centre, east face, north face, north-east corner
 Fold = Literal["T", "F"] | None

@@ -1,1 +1,1 @@
-"""NetCDF input, history and restarts."""
+"""Restarts and namelists."""

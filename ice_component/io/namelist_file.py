@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from ice_component.errors import InputError
-from ice_component.io.text import plain_typography, read_text
+from ice_component.files.text import plain_typography, read_text
 
 _TEXT_OR_COMMENT = re.compile(r"""('[^'\n]*'|"[^"\n]*")|!.*""")
 _GROUP = re.compile(r"^[ \t]*[&$](?!end\b)(\w+)", re.MULTILINE | re.IGNORECASE)

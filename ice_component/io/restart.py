@@ -12,11 +12,11 @@ from typing import Any, Self
 import netCDF4
 import numpy as np
 
-from ice_component.arrays import Array
+from ice_component.compute.arrays import Array
 from ice_component.errors import InputError, SeaIceError
+from ice_component.files.netcdf import open_dataset
 from ice_component.grid.domain import Domain
 from ice_component.grid.ranks import Ranks
-from ice_component.io.netcdf import open_dataset
 from ice_component.io.slabs import Part, Slab, Whole, write_together
 
 FORMAT = "seaice restart"

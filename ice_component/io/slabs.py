@@ -6,12 +6,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ice_component.arrays import Array
+from ice_component.compute.arrays import Array
 from ice_component.errors import InputError, SeaIceError
+from ice_component.files.atomic import replacing
 from ice_component.grid.decomposition import Block
 from ice_component.grid.domain import Domain
 from ice_component.grid.ranks import Ranks
-from ice_component.io.atomic import replacing
 
 _TAG = 3700
 

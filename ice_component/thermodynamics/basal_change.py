@@ -1,11 +1,11 @@
 """Growth and melt at the base, and the end of ice that melts through."""
 
+from ice_component.compute.jit import vectorised
+from ice_component.compute.records import LANES, any_positive
 from ice_component.constants import GRAM
-from ice_component.diagnostics import books as entry
-from ice_component.diagnostics.books import LEADS, Books, Gain, book_exchange
-from ice_component.jit import vectorised
+from ice_component.contents import terms as entry
+from ice_component.contents.terms import LEADS, Gain, Terms, book_exchange
 from ice_component.parameters import Compiled
-from ice_component.records import LANES, any_positive
 from ice_component.thermodynamics.column import Column
 from ice_component.thermodynamics.properties import ice_energy, phase_change_energy
 from ice_component.thermodynamics.salinity import LEAST_TRAPPED, fixed_salinity, trapped_share
@@ -16,7 +16,7 @@ GROWTH_PASSES = 5  # the salinity of new ice and its growth rate depend on each 
 
 
 @vectorised
-def grow_base(column: Column, fluxes: Fluxes, sea: Sea, below: int, dt: float, books: Books, p: Compiled) -> None:
+def grow_base(column: Column, fluxes: Fluxes, sea: Sea, below: int, dt: float, terms: Terms, p: Compiled) -> None:
     """Freeze a new slab where more heat is conducted away than the ocean brings."""
     lowest, new = p.ice_layers - 1, p.ice_layers + 1
     for i in range(LANES):
@@ -44,18 +44,18 @@ def grow_base(column: Column, fluxes: Fluxes, sea: Sea, below: int, dt: float, b
         mass = p.ice_density * volume
         gain = Gain(mass, 0.0, mass * GRAM * column.growth_salinity[i], -volume * column.slab_energy[new, i])
         carried = -mass * p.water_heat_capacity * sea.freezing_point[below, i]
-        book_exchange(books, entry.BASAL_GROWTH, below, i, gain, carried)
+        book_exchange(terms, entry.BASAL_GROWTH, below, i, gain, carried)
 
 
 @vectorised
-def melt_base(column: Column, below: int, books: Books, p: Compiled) -> None:
+def melt_base(column: Column, below: int, terms: Terms, p: Compiled) -> None:
     """Melt layers from the base up, then add up what is left of the ice and its salt."""
     if any_positive(column.basal_heat):
         for k in range(p.ice_layers - 1, -1, -1):
             for i in range(LANES):
                 gain, spent, carried = melt_layer(column, k, i, column.basal_heat[i], p)
                 column.basal_heat[i] -= spent
-                book_exchange(books, entry.BASAL_MELT, below, i, gain, carried)
+                book_exchange(terms, entry.BASAL_MELT, below, i, gain, carried)
     for i in range(LANES):
         column.new_thickness[i] = 0.0
     for k in range(p.ice_layers):
@@ -68,7 +68,7 @@ def melt_base(column: Column, below: int, books: Books, p: Compiled) -> None:
 
 
 @vectorised
-def release_remains(column: Column, fluxes: Fluxes, below: int, dt: float, books: Books, p: Compiled) -> None:
+def release_remains(column: Column, fluxes: Fluxes, below: int, dt: float, terms: Terms, p: Compiled) -> None:
     """Unspent heat returns to the water it came from, and snow with no ice under it falls in."""
     for i in range(LANES):
         area, depth = column.area[i], column.snow_depth[i]
@@ -78,5 +78,5 @@ def release_remains(column: Column, fluxes: Fluxes, below: int, dt: float, books
         from_leads = min(column.basal_heat[i], fluxes.lead_heat[i] * dt)
         unspent = column.top_heat[i] + (column.basal_heat[i] - from_leads)
         gain = Gain(0.0, -area * p.snow_density * fallen, 0.0, melting_heat)
-        book_exchange(books, entry.SNOW_MELT, below, i, gain, area * unspent - melting_heat)
-        books.ocean[LEADS, entry.HEAT, i] += area * from_leads
+        book_exchange(terms, entry.SNOW_MELT, below, i, gain, area * unspent - melting_heat)
+        terms.ocean[LEADS, entry.HEAT, i] += area * from_leads

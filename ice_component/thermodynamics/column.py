@@ -2,9 +2,9 @@
 
 from typing import Annotated
 
-from ice_component.arrays import Floats
+from ice_component.compute.arrays import Floats
+from ice_component.compute.records import LANES, Lanes
 from ice_component.parameters import MAX_LAYERS
-from ice_component.records import LANES, Lanes
 
 ByLayer = Annotated[Floats, (MAX_LAYERS + 2, LANES)]
 

@@ -5,14 +5,14 @@ downward flux `admittance * T - source`. Snow of no depth is then no special cas
 choose between its flux balance and 0 °C within each iteration.
 """
 
-from ice_component.diagnostics import books as entry
-from ice_component.diagnostics.books import Books, Gain, book_gain
-from ice_component.elementary import clip, exp, log
-from ice_component.jit import formula, vectorised
+from ice_component.compute.elementary import clip, exp, log
+from ice_component.compute.jit import formula, vectorised
+from ice_component.compute.records import LANES, Lanes, any_positive
+from ice_component.contents import terms as entry
+from ice_component.contents.terms import Gain, Terms, book_gain
 from ice_component.parameters import Compiled
-from ice_component.records import LANES, Lanes, any_positive
+from ice_component.sunlight.optics import penetrating_share
 from ice_component.thermodynamics.column import ByLayer, Column
-from ice_component.thermodynamics.optics import penetrating_share
 from ice_component.thermodynamics.properties import (
     WARMEST,
     conductivity,
@@ -191,7 +191,7 @@ def _accept(eq: HeatEquation, i: int, previous: float, solved: float, warmest: f
 
 @vectorised
 def close_heat_equation(
-    eq: HeatEquation, column: Column, fluxes: Fluxes, sea: Sea, category: int, dt: float, books: Books, p: Compiled
+    eq: HeatEquation, column: Column, fluxes: Fluxes, sea: Sea, category: int, dt: float, terms: Terms, p: Compiled
 ) -> None:
     """Turn temperatures into energies, and find the heat for growth and melt at both faces.
 
@@ -217,17 +217,17 @@ def close_heat_equation(
         column.basal_flux[i] = eq.base_conductance[i] * (eq.lowest[i] - sea.freezing_point[below, i])
         warming = column.surface_temperature[i] - fluxes.reference_temperature[category, i]
         from_air = fluxes.sensitivity[category, i] * warming * (1.0 if p.atmosphere_is_air_state else 0.0)
-        books.air[entry.AIR_NONSOLAR, i] += area * from_air * dt
+        terms.air[entry.AIR_NONSOLAR, i] += area * from_air * dt
         supplied = fluxes.nonsolar[category, i] + from_air + fluxes.sunlight[category, i] - eq.light[i]
         unkept = (supplied - column.basal_flux[i]) * dt - column.top_heat[i] - stored
-        book_gain(books, entry.CONDUCTION, i, Gain(0.0, 0.0, 0.0, area * stored))
-        books.ocean[below, entry.HEAT, i] += area * unkept
-        books.ocean[below, entry.SUNLIGHT, i] += area * eq.light[i] * dt
-        books.notes[entry.TRANSMITTED, i] += area * eq.light[i]
-        books.notes[entry.TOP_CONDUCTION, i] += area * eq.top_flux[i]
-        books.notes[entry.BASAL_CONDUCTION, i] += area * column.basal_flux[i]
+        book_gain(terms, entry.CONDUCTION, i, Gain(0.0, 0.0, 0.0, area * stored))
+        terms.ocean[below, entry.HEAT, i] += area * unkept
+        terms.ocean[below, entry.SUNLIGHT, i] += area * eq.light[i] * dt
+        terms.surface[entry.TRANSMITTED, i] += area * eq.light[i]
+        terms.surface[entry.TOP_CONDUCTION, i] += area * eq.top_flux[i]
+        terms.surface[entry.BASAL_CONDUCTION, i] += area * column.basal_flux[i]
         to_ice = 0.5 * eq.path[i] / conductivity(column.layer_salinity[0, i], column.temperature[0, i], p)
         step = (column.temperature[0, i] - column.snow_temperature[i]) / (eq.snow_resistance[i] + to_ice)
         interface = column.snow_temperature[i] + step * eq.snow_resistance[i]
-        books.notes[entry.INTERFACE_TEMPERATURE, i] += area * interface
-        books.notes[entry.BASAL_TEMPERATURE, i] += area * sea.freezing_point[below, i]
+        terms.surface[entry.INTERFACE_TEMPERATURE, i] += area * interface
+        terms.surface[entry.BASAL_TEMPERATURE, i] += area * sea.freezing_point[below, i]

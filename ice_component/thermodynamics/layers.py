@@ -1,11 +1,11 @@
 """Between a category's contents and its column of equal layers."""
 
-from ice_component.arrays import Floats
-from ice_component.contents import AGE, AREA, ICE_ENERGY, SALT, SNOW, SNOW_ENERGY, VOLUME
-from ice_component.elementary import clip, ratio
-from ice_component.jit import vectorised
+from ice_component.compute.arrays import Floats
+from ice_component.compute.elementary import clip, ratio
+from ice_component.compute.jit import vectorised
+from ice_component.compute.records import LANES
+from ice_component.contents.table import AGE, AREA, ICE_ENERGY, SALT, SNOW, SNOW_ENERGY, VOLUME
 from ice_component.parameters import Compiled
-from ice_component.records import LANES
 from ice_component.thermodynamics.column import Column
 from ice_component.thermodynamics.properties import ice_temperature, snow_temperature
 from ice_component.thermodynamics.salinity import layer_salinity, multiyear_shape

@@ -2,16 +2,16 @@
 
 import math
 
-from ice_component.arrays import Floats
-from ice_component.contents import SNOW_ENERGY
-from ice_component.diagnostics import books as entry
-from ice_component.diagnostics.books import LEADS, Books
-from ice_component.elementary import exp, log, ratio
-from ice_component.jit import formula, stage, vectorised
+from ice_component.compute.arrays import Floats
+from ice_component.compute.elementary import exp, log, ratio
+from ice_component.compute.jit import formula, stage, vectorised
+from ice_component.compute.records import LANES
+from ice_component.contents import terms as entry
+from ice_component.contents.removal import hand_to_ocean
+from ice_component.contents.table import SNOW_ENERGY
+from ice_component.contents.terms import LEADS, Terms
 from ice_component.parameters import Compiled
-from ice_component.records import LANES
 from ice_component.thermodynamics.surroundings import Fluxes, Sea
-from ice_component.thickness.removal import hand_to_ocean
 
 _ROUND_OFF = 1e-13  # K, of an SST in kelvin
 
@@ -47,7 +47,7 @@ def ocean_heat_flux(sea: Sea, column: int, i: int, cover: float, dt: float, p: C
 
 
 @vectorised
-def balance_leads(fluxes: Fluxes, sea: Sea, categories: int, dt: float, books: Books, p: Compiled) -> None:
+def balance_leads(fluxes: Fluxes, sea: Sea, categories: int, dt: float, terms: Terms, p: Compiled) -> None:
     """Heat that the leads gain melts the base of the ice. Heat that they lose cools the sea, then freezes it.
 
     The ocean's own frazil becomes ice in the leads and under the floes, by their areas.
@@ -63,14 +63,14 @@ def balance_leads(fluxes: Fluxes, sea: Sea, categories: int, dt: float, books: B
         fluxes.freezing[i] = freezing + (1.0 - concentration) * dt * sea.frazil_heat[i]
         fluxes.spare_heat[i] = max(balance, 0.0)
         fluxes.lead_heat[i] = ratio(to_ice, concentration * dt)
-        books.ocean[LEADS, entry.HEAT, i] += freezing - to_ice
+        terms.ocean[LEADS, entry.HEAT, i] += freezing - to_ice
     for category in range(categories):
         for i in range(LANES):
             cover = 1.0 if p.ocean_exchange_is_column else fluxes.concentration[i]
             flux, area = ocean_heat_flux(sea, category + 1, i, cover, dt, p), fluxes.area[category, i]
             fluxes.ocean_heat[category, i] = flux - sea.frazil_heat[i]
-            books.ocean[category + 1, entry.HEAT, i] -= area * flux * dt
-            books.notes[entry.OCEAN_HEAT, i] -= area * (fluxes.ocean_heat[category, i] + fluxes.lead_heat[i])
+            terms.ocean[category + 1, entry.HEAT, i] -= area * flux * dt
+            terms.surface[entry.OCEAN_HEAT, i] -= area * (fluxes.ocean_heat[category, i] + fluxes.lead_heat[i])
 
 
 @formula
@@ -88,14 +88,14 @@ def lateral_melt_rate(concentration: float, excess_temperature: float) -> float:
 
 
 @stage
-def melt_edges(ice: Floats, share: Floats, fluxes: Fluxes, sea: Sea, dt: float, books: Books, p: Compiled) -> None:
+def melt_edges(ice: Floats, share: Floats, fluxes: Fluxes, sea: Sea, dt: float, terms: Terms, p: Compiled) -> None:
     """Floes shrink at fixed thickness. The leads pay the heat, as far as they have it, and get the water."""
     for i in range(LANES):
         excess = sea.temperature[LEADS, i] - sea.freezing_point[LEADS, i]
         share[i] = min(lateral_melt_rate(fluxes.concentration[i], excess) * dt, 1.0)
     _limit_to_heat(share, ice, fluxes.spare_heat)
     for category in range(len(ice)):
-        hand_to_ocean(ice[category], share, entry.LATERAL_MELT, LEADS, books, p)
+        hand_to_ocean(ice[category], share, entry.LATERAL_MELT, LEADS, terms, p)
 
 
 @stage

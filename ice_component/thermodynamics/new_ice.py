@@ -2,14 +2,14 @@
 
 import math
 
-from ice_component.arrays import Floats
+from ice_component.compute.arrays import Floats
+from ice_component.compute.elementary import clip, ratio, tanh
+from ice_component.compute.jit import formula, vectorised
+from ice_component.compute.records import LANES, Lanes
 from ice_component.constants import GRAM, GRAVITY
-from ice_component.contents import AREA, ICE_ENERGY, SALT, VOLUME
-from ice_component.diagnostics.books import LEADS, NEW_ICE, Books, Gain, book_exchange
-from ice_component.elementary import clip, ratio, tanh
-from ice_component.jit import formula, vectorised
+from ice_component.contents.table import AREA, ICE_ENERGY, SALT, VOLUME
+from ice_component.contents.terms import LEADS, NEW_ICE, Gain, Terms, book_exchange
 from ice_component.parameters import Compiled
-from ice_component.records import LANES, Lanes
 from ice_component.thermodynamics.column import Column
 from ice_component.thermodynamics.properties import ice_energy, phase_change_energy
 from ice_component.thermodynamics.salinity import new_ice_salinity
@@ -41,7 +41,7 @@ def collection_thickness(drift: float, p: Compiled) -> float:
 
 
 @vectorised
-def freeze_leads(new: NewIce, ice: Floats, fluxes: Fluxes, sea: Sea, books: Books, p: Compiled) -> None:
+def freeze_leads(new: NewIce, ice: Floats, fluxes: Fluxes, sea: Sea, terms: Terms, p: Compiled) -> None:
     """Find how much ice the leads make, and how much of it they have room for."""
     for i in range(LANES):
         new.concentration[i] = 0.0
@@ -69,7 +69,7 @@ def freeze_leads(new: NewIce, ice: Floats, fluxes: Fluxes, sea: Sea, books: Book
 
         mass = p.ice_density * volume
         gain = Gain(mass, 0.0, mass * GRAM * new.salinity[i], -volume * new.energy[i])
-        book_exchange(books, NEW_ICE, LEADS, i, gain, -mass * p.water_heat_capacity * freezing)
+        book_exchange(terms, NEW_ICE, LEADS, i, gain, -mass * p.water_heat_capacity * freezing)
 
 
 @vectorised

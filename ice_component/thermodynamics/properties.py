@@ -5,8 +5,8 @@ An energy q is that which turns a cubic metre into water at 0 °C.
 
 import math
 
-from ice_component.elementary import clip
-from ice_component.jit import formula
+from ice_component.compute.elementary import clip
+from ice_component.compute.jit import formula
 from ice_component.parameters import Compiled
 
 WARMEST = -1e-10  # °C; brine terms divide by T

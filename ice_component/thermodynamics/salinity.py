@@ -2,12 +2,12 @@
 
 import math
 
+from ice_component.compute.elementary import clip, exp, log, ratio
+from ice_component.compute.jit import formula, vectorised
+from ice_component.compute.records import LANES
 from ice_component.constants import GRAM
-from ice_component.diagnostics.books import BRINE, Books, Gain, book_exchange
-from ice_component.elementary import clip, exp, log, ratio
-from ice_component.jit import formula, vectorised
+from ice_component.contents.terms import BRINE, Gain, Terms, book_exchange
 from ice_component.parameters import Compiled
-from ice_component.records import LANES
 from ice_component.thermodynamics.column import Column
 from ice_component.thermodynamics.surroundings import Sea
 
@@ -64,7 +64,7 @@ def layer_salinity(bulk: float, depth: float, shape: float, sea_salinity: float,
 
 
 @vectorised
-def drain_brine(column: Column, sea: Sea, below: int, dt: float, books: Books, p: Compiled) -> None:
+def drain_brine(column: Column, sea: Sea, below: int, dt: float, terms: Terms, p: Compiled) -> None:
     """Gravity drainage through cold ice and flushing under a melting surface. Only salt leaves."""
     drainage, flushing = min(dt / p.drainage_time, 1.0), min(dt / p.flushing_time, 1.0)
     for i in range(LANES):
@@ -76,5 +76,5 @@ def drain_brine(column: Column, sea: Sea, below: int, dt: float, books: Books, p
         fixed = fixed_salinity(sea.salinity[below, i], p)
         salt = (salinity if p.salinity_is_prognostic else fixed) * column.new_thickness[i]
         gain = column.area[i] * p.ice_density * GRAM * (salt - column.salt[i])
-        book_exchange(books, BRINE, below, i, Gain(0.0, 0.0, gain, 0.0), 0.0)
+        book_exchange(terms, BRINE, below, i, Gain(0.0, 0.0, gain, 0.0), 0.0)
         column.salt[i] = salt

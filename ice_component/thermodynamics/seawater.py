@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ice_component.jit import formula
+from ice_component.compute.jit import formula
 from ice_component.parameters import Compiled
 
 

@@ -1,12 +1,12 @@
 """Gain and loss at the top: snowfall, melt, sublimation and snow-ice."""
 
+from ice_component.compute.elementary import ratio
+from ice_component.compute.jit import formula, vectorised
+from ice_component.compute.records import LANES
 from ice_component.constants import GRAM
-from ice_component.diagnostics import books as entry
-from ice_component.diagnostics.books import LEADS, Books, Gain, book_exchange, book_gain, book_ocean
-from ice_component.elementary import ratio
-from ice_component.jit import formula, vectorised
+from ice_component.contents import terms as entry
+from ice_component.contents.terms import LEADS, Gain, Terms, book_exchange, book_gain, book_ocean
 from ice_component.parameters import Compiled
-from ice_component.records import LANES
 from ice_component.thermodynamics.column import Column
 from ice_component.thermodynamics.properties import melting_point, phase_change_energy
 from ice_component.thermodynamics.surroundings import Fluxes, Sea
@@ -30,22 +30,22 @@ def melt_layer(column: Column, k: int, i: int, heat: float, p: Compiled) -> tupl
 
 
 @formula
-def _book_runoff(books: Books, process: int, below: int, i: int, gain: Gain, heat: float, p: Compiled) -> None:
+def _book_runoff(terms: Terms, process: int, below: int, i: int, gain: Gain, heat: float, p: Compiled) -> None:
     water, share = -(gain.ice + gain.snow), p.runoff_to_leads
-    book_gain(books, process, i, gain)
-    book_ocean(books, LEADS, i, share * water, -share * gain.salt, share * heat)
-    book_ocean(books, below, i, (1.0 - share) * water, (share - 1.0) * gain.salt, (1.0 - share) * heat)
+    book_gain(terms, process, i, gain)
+    book_ocean(terms, LEADS, i, share * water, -share * gain.salt, share * heat)
+    book_ocean(terms, below, i, (1.0 - share) * water, (share - 1.0) * gain.salt, (1.0 - share) * heat)
 
 
 @formula
-def _book_vapour(books: Books, process: int, i: int, gain: Gain) -> None:
-    book_gain(books, process, i, gain)
-    books.air[entry.AIR_WATER, i] += gain.ice + gain.snow
-    books.air[entry.AIR_WATER_HEAT, i] += gain.heat
+def _book_vapour(terms: Terms, process: int, i: int, gain: Gain) -> None:
+    book_gain(terms, process, i, gain)
+    terms.air[entry.AIR_WATER, i] += gain.ice + gain.snow
+    terms.air[entry.AIR_WATER_HEAT, i] += gain.heat
 
 
 @vectorised
-def change_snow(column: Column, fluxes: Fluxes, category: int, dt: float, books: Books, p: Compiled) -> None:
+def change_snow(column: Column, fluxes: Fluxes, category: int, dt: float, terms: Terms, p: Compiled) -> None:
     """Add snowfall and frost; melt, then sublimate, the fresh snow before the old."""
     below, density = category + 1, p.snow_density
     for i in range(LANES):
@@ -69,11 +69,11 @@ def change_snow(column: Column, fluxes: Fluxes, category: int, dt: float, books:
         column.snow_depth[i] = fresh + old
         column.snow_energy[i] = ratio(fresh * fresh_energy + old * old_energy, fresh + old)
 
-        _book_vapour(books, entry.SNOWFALL, i, _snow_gain(area, fallen, fresh_energy, 0.0, 0.0, p))
+        _book_vapour(terms, entry.SNOWFALL, i, _snow_gain(area, fallen, fresh_energy, 0.0, 0.0, p))
         lost = _snow_gain(area, frost - fresh_vapour, fresh_energy, -old_vapour, old_energy, p)
-        _book_vapour(books, entry.SUBLIMATION, i, lost)
+        _book_vapour(terms, entry.SUBLIMATION, i, lost)
         melted = _snow_gain(area, -fresh_melt, fresh_energy, -old_melt, old_energy, p)
-        _book_runoff(books, entry.SNOW_MELT, below, i, melted, 0.0, p)
+        _book_runoff(terms, entry.SNOW_MELT, below, i, melted, 0.0, p)
 
 
 @formula
@@ -82,13 +82,13 @@ def _snow_gain(area: float, fresh: float, fresh_energy: float, old: float, old_e
 
 
 @vectorised
-def melt_top(column: Column, sea: Sea, below: int, books: Books, p: Compiled) -> None:
+def melt_top(column: Column, sea: Sea, below: int, terms: Terms, p: Compiled) -> None:
     """Melt and sublimate ice from the top down. Sublimated ice leaves its salt to the ocean."""
     for k in range(p.ice_layers):
         for i in range(LANES):
             gain, spent, carried = melt_layer(column, k, i, column.top_heat[i], p)
             column.top_heat[i] -= spent
-            _book_runoff(books, entry.TOP_MELT, below, i, gain, carried, p)
+            _book_runoff(terms, entry.TOP_MELT, below, i, gain, carried, p)
         for i in range(LANES):
             wanted = column.to_sublimate[i] * (1.0 / p.ice_density)
             lost = min(column.slab_thickness[k + 1, i], wanted)
@@ -97,14 +97,14 @@ def melt_top(column: Column, sea: Sea, below: int, books: Books, p: Compiled) ->
             mass = column.area[i] * p.ice_density * lost
             salt = mass * GRAM * column.salinity[i]
             heat = column.area[i] * lost * column.slab_energy[k + 1, i]
-            _book_vapour(books, entry.SUBLIMATION, i, Gain(-mass, 0.0, -salt, heat))
-            books.ocean[below, entry.SALT_MASS, i] += salt
+            _book_vapour(terms, entry.SUBLIMATION, i, Gain(-mass, 0.0, -salt, heat))
+            terms.ocean[below, entry.SALT_MASS, i] += salt
     for i in range(LANES):  # with no ice left, the sea evaporates instead
         mass = column.area[i] * column.to_sublimate[i]
         heat = mass * p.water_heat_capacity * sea.temperature[below, i]
-        books.air[entry.AIR_WATER, i] -= mass
-        books.air[entry.AIR_WATER_HEAT, i] -= heat
-        book_ocean(books, below, i, -mass, 0.0, -heat)
+        terms.air[entry.AIR_WATER, i] -= mass
+        terms.air[entry.AIR_WATER_HEAT, i] -= heat
+        book_ocean(terms, below, i, -mass, 0.0, -heat)
 
 
 @formula
@@ -115,7 +115,7 @@ def flooded_depth(thickness: float, snow_depth: float, p: Compiled) -> float:
 
 
 @vectorised
-def flood_snow(column: Column, sea: Sea, below: int, books: Books, p: Compiled) -> None:
+def flood_snow(column: Column, sea: Sea, below: int, terms: Terms, p: Compiled) -> None:
     """Sea water fills the snow below the water line. The slush freezes later, as it cools."""
     for i in range(LANES):
         depth = flooded_depth(column.new_thickness[i], column.snow_depth[i], p)
@@ -130,4 +130,4 @@ def flood_snow(column: Column, sea: Sea, below: int, books: Books, p: Compiled) 
         volume = column.area[i] * depth
         mass = p.ice_density * volume
         gain = Gain(mass, -p.snow_density * volume, mass * GRAM * salinity, volume * water_heat)
-        book_exchange(books, entry.SNOW_ICE, below, i, gain, -volume * water_heat)
+        book_exchange(terms, entry.SNOW_ICE, below, i, gain, -volume * water_heat)

@@ -2,9 +2,9 @@
 
 from typing import Annotated
 
-from ice_component.arrays import Floats
+from ice_component.compute.arrays import Floats
+from ice_component.compute.records import LANES, Lanes
 from ice_component.parameters import MAX_CATEGORIES
-from ice_component.records import LANES, Lanes
 
 ByCategory = Annotated[Floats, (MAX_CATEGORIES + 1, LANES)]  # long enough for the ocean columns too
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ice_component.arrays import Floats
+from ice_component.compute.arrays import Floats
 from ice_component.parameters import Parameters
 
 UNBOUNDED = 1e30  # m, the top of the last category

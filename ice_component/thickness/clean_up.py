@@ -1,28 +1,28 @@
 """The limits that the state obeys between processes. Whatever they remove is booked."""
 
-from ice_component.arrays import Floats
+from ice_component.compute.arrays import Floats
+from ice_component.compute.elementary import ratio
+from ice_component.compute.jit import stage, vectorised
+from ice_component.compute.records import LANES, any_positive
 from ice_component.constants import GRAM
-from ice_component.contents import AGE, AREA, NEGLIGIBLE, SALT, SNOW, SNOW_ENERGY, VOLUME
-from ice_component.diagnostics.books import CLEAN_UP, WHOLE_CELL, Books, Gain, book_exchange
-from ice_component.elementary import ratio
-from ice_component.jit import stage, vectorised
+from ice_component.contents.removal import hand_to_ocean
+from ice_component.contents.table import AGE, AREA, NEGLIGIBLE, SALT, SNOW, SNOW_ENERGY, VOLUME
+from ice_component.contents.terms import CLEAN_UP, WHOLE_CELL, Gain, Terms, book_exchange
 from ice_component.parameters import Compiled
-from ice_component.records import LANES, any_positive
 from ice_component.thermodynamics.salinity import allowed_salinity
 from ice_component.thermodynamics.surroundings import Sea
-from ice_component.thickness.removal import hand_to_ocean
 
 _NEGLIGIBLE_SNOW = 1e-20  # m; transport leaves ever smaller amounts, which end as slow subnormal numbers
 
 
 @stage
-def remove_traces(ice: Floats, share: Floats, books: Books, p: Compiled) -> None:
+def remove_traces(ice: Floats, share: Floats, terms: Terms, p: Compiled) -> None:
     """Hand negligible categories to the ocean, and with them any negative round-off."""
     for category in range(len(ice)):
         contents = ice[category]
         if _mark_traces(contents, share):
-            hand_to_ocean(contents, share, CLEAN_UP, WHOLE_CELL, books, p)
-        _remove_snow_traces(contents, books, p)
+            hand_to_ocean(contents, share, CLEAN_UP, WHOLE_CELL, terms, p)
+        _remove_snow_traces(contents, terms, p)
 
 
 @vectorised
@@ -39,11 +39,11 @@ def _mark_traces(contents: Floats, share: Floats) -> bool:
 
 
 @vectorised
-def _remove_snow_traces(contents: Floats, books: Books, p: Compiled) -> None:
+def _remove_snow_traces(contents: Floats, terms: Terms, p: Compiled) -> None:
     for i in range(LANES):
         share = 1.0 if contents[SNOW, i] < _NEGLIGIBLE_SNOW else 0.0
         snow, heat = share * contents[SNOW, i], share * contents[SNOW_ENERGY, i]
-        book_exchange(books, CLEAN_UP, WHOLE_CELL, i, Gain(0.0, -p.snow_density * snow, 0.0, heat), -heat)
+        book_exchange(terms, CLEAN_UP, WHOLE_CELL, i, Gain(0.0, -p.snow_density * snow, 0.0, heat), -heat)
         contents[SNOW, i] -= snow
         contents[SNOW_ENERGY, i] -= heat
         contents[AGE, i] = max(contents[AGE, i], 0.0)
@@ -77,7 +77,7 @@ def cap_concentration(ice: Floats, scale: Floats, p: Compiled) -> None:
 
 
 @vectorised
-def limit_salinity(ice: Floats, sea: Sea, books: Books, p: Compiled) -> None:
+def limit_salinity(ice: Floats, sea: Sea, terms: Terms, p: Compiled) -> None:
     """The ocean takes or gives the salt that keeps the bulk salinity within its limits."""
     for category in range(len(ice)):
         for i in range(LANES):
@@ -87,4 +87,4 @@ def limit_salinity(ice: Floats, sea: Sea, books: Books, p: Compiled) -> None:
             limited = salt if allowed == salinity else allowed * volume
             ice[category, SALT, i] = limited
             gain = Gain(0.0, 0.0, p.ice_density * GRAM * (limited - salt), 0.0)
-            book_exchange(books, CLEAN_UP, WHOLE_CELL, i, gain, 0.0)
+            book_exchange(terms, CLEAN_UP, WHOLE_CELL, i, gain, 0.0)

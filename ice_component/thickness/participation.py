@@ -3,13 +3,13 @@
 import math
 from typing import Annotated
 
-from ice_component.arrays import Floats
+from ice_component.compute.arrays import Floats
+from ice_component.compute.elementary import exp, ratio, tanh
+from ice_component.compute.jit import formula, vectorised
+from ice_component.compute.records import LANES, Lanes
 from ice_component.constants import GRAVITY
-from ice_component.contents import AREA, NEGLIGIBLE, VOLUME
-from ice_component.elementary import exp, ratio, tanh
-from ice_component.jit import formula, vectorised
+from ice_component.contents.table import AREA, NEGLIGIBLE, VOLUME
 from ice_component.parameters import MAX_CATEGORIES, Compiled
-from ice_component.records import LANES, Lanes
 
 MAX_STRENGTH = 2e5  # N m-1; this strength grows faster than the mass, and beyond it EVP turns unstable
 LEAST_THICKENING = 1.1  # of ice so thick that the law of ridge thickness would not thicken it

@@ -2,12 +2,12 @@
 
 from typing import Annotated
 
-from ice_component.arrays import Floats
-from ice_component.contents import AGE, AREA, VOLUME
-from ice_component.elementary import clip, ratio
-from ice_component.jit import formula, vectorised
+from ice_component.compute.arrays import Floats
+from ice_component.compute.elementary import clip, ratio
+from ice_component.compute.jit import formula, vectorised
+from ice_component.compute.records import LANES, Lanes
+from ice_component.contents.table import AGE, AREA, VOLUME
 from ice_component.parameters import MAX_CATEGORIES
-from ice_component.records import LANES, Lanes
 from ice_component.thickness.transfer import BY_AREA, BY_VOLUME, Transfer
 
 

@@ -1,13 +1,13 @@
 """Ridging and rafting, until ice and open water fill the cell again (Vancoppenolle et al. 2009, section 2.5)."""
 
-from ice_component.arrays import Floats
+from ice_component.compute.arrays import Floats
+from ice_component.compute.elementary import clip, ratio
+from ice_component.compute.jit import stage, vectorised
+from ice_component.compute.records import LANES, Lanes, any_positive
 from ice_component.constants import GRAM
-from ice_component.contents import AGE, AREA, ICE_ENERGY, SALT, SNOW, SNOW_ENERGY, VOLUME
-from ice_component.diagnostics.books import RIDGING, WHOLE_CELL, Books, Gain, book_exchange
-from ice_component.elementary import clip, ratio
-from ice_component.jit import stage, vectorised
+from ice_component.contents.table import AGE, AREA, ICE_ENERGY, SALT, SNOW, SNOW_ENERGY, VOLUME
+from ice_component.contents.terms import RIDGING, WHOLE_CELL, Gain, Terms, book_exchange
 from ice_component.parameters import Compiled
-from ice_component.records import LANES, Lanes, any_positive
 from ice_component.thermodynamics.surroundings import Sea
 from ice_component.thickness.participation import Participation, find_participation, porosity, ridge_range, sum_areas
 
@@ -40,7 +40,7 @@ def ridge(
     donors: Floats,
     bounds: Floats,
     sea: Sea,
-    books: Books,
+    terms: Terms,
     p: Compiled,
 ) -> None:
     """`ridging.open_water` and `ridging.closing` are the inputs; `donors` is scratch in the shape of `ice`."""
@@ -52,7 +52,7 @@ def ridge(
         _close_open_water(ridging, part, ice)
         _copy(donors, ice)
         for donor in range(len(ice)):
-            if _take(ridging, part, ice[donor], donors[donor], donor, sea, books, p):
+            if _take(ridging, part, ice[donor], donors[donor], donor, sea, terms, p):
                 for receiver in range(len(ice)):
                     if _share_out(ridging, part, donors[donor], donor, bounds[receiver], bounds[receiver + 1], p):
                         _give(ridging, ice[receiver], donors[donor], sea, p)
@@ -105,7 +105,7 @@ def _take(
     before: Floats,
     donor: int,
     sea: Sea,
-    books: Books,
+    terms: Terms,
     p: Compiled,
 ) -> bool:
     """Remove a donor's share; book the sea water that its ridges trap and the snow that falls off."""
@@ -120,7 +120,7 @@ def _take(
         heat = pore_water * p.water_heat_capacity * sea.mean_temperature[i] + spilt * before[SNOW_ENERGY, i]
         salt = pore_water * GRAM * sea.mean_salinity[i]
         gain = Gain(pore_water, -p.snow_density * spilt * before[SNOW, i], salt, heat)
-        book_exchange(books, RIDGING, WHOLE_CELL, i, gain, -heat)
+        book_exchange(terms, RIDGING, WHOLE_CELL, i, gain, -heat)
     for quantity in range(len(contents)):
         for i in range(LANES):
             contents[quantity, i] -= ridging.scale[i] * before[quantity, i]

@@ -4,7 +4,7 @@ from pytest import approx
 from support.ice import FREEZING, WINTER, Rig, patchy_ice
 
 from ice_component import Clock, Grid, IceComponent, Parameters, SeaIceError, State
-from ice_component.contents import ICE_ENERGY
+from ice_component.contents.table import ICE_ENERGY
 
 GRID = Grid.cartesian(6, 5, 16e3, 16e3, 80.0)
 

@@ -13,8 +13,7 @@ from support.ice import Rig, changeable_weather, patchy_ice
 from support.mpi import on_ranks
 
 from ice_component import Grid
-from ice_component.contents import AREA, VOLUME
-from ice_component.diagnostics import books
+from ice_component.contents.table import AREA, VOLUME
 from ice_component.dynamics import planes
 from ice_component.thickness.categories import category_bounds
 
@@ -53,17 +52,17 @@ def test_what_the_exports_say_entered_is_what_the_state_gained(options):
         rig.run()
         heat = rig["Faxx_nonsol"], rig["Faxx_swnet"], rig["Faxx_hwater"], -rig["Foxx_nonsol"], -rig["Foxx_swnet"]
         terms = (rig["Faxx_water"], -rig["Foxx_water"]), (-rig["Foxx_salt"],), heat
-        virtual = rig.model.columns.tallies.virtual.reshape(3, *rig.grid.shape)
+        virtual = rig.model.columns.totals.virtual.reshape(3, *rig.grid.shape)
         entered += [14400 * integral(sum(own)) + integral(extra) for own, extra in zip(terms, virtual, strict=True)]
         gross += [14400 * integral(np.abs(own)) for own in terms]
     gained = [integral(change) for change in np.array(rig.ice.contents()) - start]
     assert np.all(abs(gained - entered) < 1e-13 * gross)
     assert rig.worst_residual() < 1e-13
 
-    by_process = rig.model.columns.on_grid(rig.model.columns.tallies.process).sum(axis=0)
+    by_process = rig.model.columns.on_grid(rig.model.columns.totals.process).sum(axis=0)
     booked = [integral(by_process[0] + by_process[1]), integral(by_process[2]), integral(by_process[3])]
     assert np.all(abs(np.subtract(gained, booked)) < 1e-13 * gross)
-    for name in books.OCEAN_EXPORTS:
+    for name in terms.OCEAN_EXPORTS:
         assert rig[f"{name}_col"].sum(axis=0) == approx(rig[name], rel=1e-11, abs=1e-13 * abs(rig[name]).max())
     assert rig["Si_frac_col"].sum(axis=0) == approx(1.0 * rig.grid.mask)
 

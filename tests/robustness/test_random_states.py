@@ -6,7 +6,7 @@ from support.extremes import STEPS, Ordeal, any_options, broken_rules
 from support.grids import folded_grid
 
 from ice_component import Grid
-from ice_component.contents import AREA, SNOW, VOLUME
+from ice_component.contents.table import AREA, SNOW, VOLUME
 
 pytestmark = pytest.mark.filterwarnings("ignore:The ice('s Courant number| has piled up)")
 COLUMNS = Grid.cartesian(20, 20, 2e4, 2e4)

@@ -9,7 +9,7 @@ from support.ice import FREEZING, SUMMER, WINTER, Rig
 from coupler_adapters.harness import Simulation, load_case
 from ice_component import Grid
 from ice_component.constants import DAY, WATER_HEAT_CAPACITY
-from ice_component.contents import AREA, VOLUME
+from ice_component.contents.table import AREA, VOLUME
 
 LAKE = {"So_t": 273.15, "So_s": 0.0}
 NO_FLUX = {"Faxa_nonsol": 0, "Faii_nonsol": 0}

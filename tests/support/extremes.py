@@ -7,7 +7,7 @@ import numpy as np
 
 from ice_component import Parameters
 from ice_component.constants import ZERO_CELSIUS
-from ice_component.contents import AGE, AREA, ICE_ENERGY, SALT, SNOW, SNOW_ENERGY, VOLUME
+from ice_component.contents.table import AGE, AREA, ICE_ENERGY, SALT, SNOW, SNOW_ENERGY, VOLUME
 from ice_component.coupling.fields import SUNLIGHT_BANDS
 from ice_component.errors import InputError
 from ice_component.thermodynamics.seawater import freezing_point_teos10
@@ -138,7 +138,7 @@ def imbalance(rig):
     ledger, columns = rig.ice.ledger.arrays(), rig.model.columns
     entered = sum(amounts for name, amounts in ledger.items() if name.startswith("budget_term"))
     before, after = ledger["budget_initial"], np.array(rig.ice.contents())
-    ice, snow, salt, heat = columns.on_grid(columns.tallies.process).swapaxes(0, 1)
+    ice, snow, salt, heat = columns.on_grid(columns.totals.process).swapaxes(0, 1)
     by_process = np.stack([ice + snow, salt, heat])
     size = ledger["budget_gross"] + abs(before) + abs(after) + abs(by_process).sum(axis=1) + _A_MILLIMETRE
     if not rig.ice.parameters.dynamics:

@@ -1,7 +1,7 @@
 import numpy as np
 
 from ice_component.coupling.phases import Component
-from ice_component.diagnostics.variable import Variable
+from ice_component.coupling.variable import Variable
 from ice_component.grid.domain import Domain
 
 GROWTH, MELT = 2e-5, -5e-6  # kg m-2 s-1, on every cell

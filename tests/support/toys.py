@@ -6,9 +6,9 @@ from typing import Literal
 
 import numpy as np
 
+from ice_component.coupling.ledger import Amounts, Ledger
 from ice_component.coupling.phases import Component
-from ice_component.diagnostics.ledger import Amounts, Ledger
-from ice_component.diagnostics.variable import Variable
+from ice_component.coupling.variable import Variable
 from ice_component.errors import ModelError
 from ice_component.grid.domain import Domain
 from ice_component.settings import Settings

@@ -10,7 +10,7 @@ from coupler_adapters.harness.report.history import Window
 from coupler_adapters.harness.report.markup import MODEL, key, note, plain, tile
 from coupler_adapters.harness.report.run import Run
 from coupler_adapters.harness.spelling import MONTHS
-from ice_component.arrays import Floats
+from ice_component.compute.arrays import Floats
 from ice_component.constants import ZERO_CELSIUS
 
 _SNOW, _ICE, _WATER = "#c9d3dd", "#7fb6e0", "#10264a"

@@ -10,7 +10,7 @@ from coupler_adapters.harness.report.markup import MODEL, OBSERVED, REGIONS, key
 from coupler_adapters.harness.report.observations import NSIDC, Observations
 from coupler_adapters.harness.report.run import Run
 from coupler_adapters.harness.spelling import MONTHS
-from ice_component.arrays import Floats
+from ice_component.compute.arrays import Floats
 
 _EARLIER, _QUOTED = "#a9c8e4", "#16202b"
 _MOST_YEARS = 30  # drawn behind the last

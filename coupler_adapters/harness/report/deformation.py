@@ -9,7 +9,7 @@ from coupler_adapters.harness.report.markup import note, scientific
 from coupler_adapters.harness.report.observations import EDGE
 from coupler_adapters.harness.report.run import Run
 from coupler_adapters.harness.report.view import View
-from ice_component.arrays import Floats
+from ice_component.compute.arrays import Floats
 
 STRAIN_RATES = {"sishevel": Layer("Shear", "1/s", "magma"), "sidivvel": Layer("Divergence", "1/s", "RdBu_r")}
 _DECADES = 4

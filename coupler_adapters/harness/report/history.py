@@ -9,9 +9,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from coupler_adapters.harness.report.run import Run
-from ice_component.arrays import Floats, Mask
+from ice_component.compute.arrays import Floats, Mask
+from ice_component.files.netcdf import open_dataset
 from ice_component.grid.grid import Grid
-from ice_component.io.netcdf import open_dataset
 
 
 @dataclass(frozen=True)

@@ -17,7 +17,7 @@ from coupler_adapters.harness.report.markup import OBSERVED, REGIONS, key, note
 from coupler_adapters.harness.report.observations import EDGE, Observations
 from coupler_adapters.harness.report.run import Run
 from coupler_adapters.harness.report.view import LAND, OUTSIDE, View
-from ice_component.arrays import Array, Floats
+from ice_component.compute.arrays import Array, Floats
 
 MAPPED = ("siconc", "sivol", "sithick")  # any one of them makes a map
 _SEA, _LAND, _COAST, _BEYOND = "#10264a", "#aeaa9f", "#7d796f", "#e4e2dc"

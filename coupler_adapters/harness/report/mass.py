@@ -6,7 +6,7 @@ from coupler_adapters.harness.report.charts import chart, inline
 from coupler_adapters.harness.report.history import Mesh, Window
 from coupler_adapters.harness.report.markup import REGIONS, key, note, plain, table
 from coupler_adapters.harness.report.run import Run
-from ice_component.arrays import Floats
+from ice_component.compute.arrays import Floats
 from ice_component.constants import DAY
 
 _NEGLIGIBLE = 1e-5  # of the largest process: too little to show in any digit

@@ -19,7 +19,7 @@ from coupler_adapters.harness.report.observations import Observations
 from coupler_adapters.harness.report.polynya import polynya_sections
 from coupler_adapters.harness.report.run import SIGNS, Run
 from ice_component.errors import InputError
-from ice_component.io.atomic import replacing
+from ice_component.files.atomic import replacing
 
 
 def write_page(folder: Path) -> Path:

@@ -19,7 +19,7 @@ from coupler_adapters.harness.report.markup import MODEL, OBSERVED, key, note, p
 from coupler_adapters.harness.report.mass import PROCESSES
 from coupler_adapters.harness.report.run import Run
 from coupler_adapters.harness.tables import PolynyaTable
-from ice_component.arrays import Array, Floats, Mask
+from ice_component.compute.arrays import Array, Floats, Mask
 from ice_component.constants import DAY, EARTH_RADIUS
 from ice_component.grid.grid import Grid
 

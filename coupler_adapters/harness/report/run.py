@@ -8,7 +8,7 @@ import numpy as np
 
 from coupler_adapters.harness.run_folder import RunFolder
 from coupler_adapters.harness.spelling import MONTHS
-from ice_component.arrays import Floats
+from ice_component.compute.arrays import Floats
 from ice_component.coupling.clock import parse_date
 
 SIGNS = {"north": 1, "south": -1}

@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 
 from coupler_adapters.harness.report.history import Mesh
 from coupler_adapters.harness.report.run import SIGNS
-from ice_component.arrays import Array, Floats, Integers, Mask
+from ice_component.compute.arrays import Array, Floats, Integers, Mask
 from ice_component.constants import EARTH_RADIUS
 
 LAND, OUTSIDE = -1, -2  # in `View.cells`

@@ -11,7 +11,7 @@ from coupler_adapters.standins.forcing.feed import Feed
 from coupler_adapters.standins.forcing.header import Header
 from coupler_adapters.standins.forcing.names import NAMES, NOT_DOWNWARD
 from coupler_adapters.standins.forcing.units import respelt
-from ice_component.arrays import Floats
+from ice_component.compute.arrays import Floats
 from ice_component.constants import DAY, STEFAN_BOLTZMANN
 from ice_component.errors import InputError
 

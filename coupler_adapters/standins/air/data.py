@@ -17,11 +17,11 @@ from coupler_adapters.standins.forcing.file_set import ForcingSet
 from coupler_adapters.standins.forcing.one_site import describe_site
 from coupler_adapters.standins.forcing.slab import Slab
 from coupler_adapters.standins.forcing.timeline import Series, Timeline
-from ice_component.arrays import Floats
+from ice_component.compute.arrays import Floats
 from ice_component.coupling.clock import Clock
 from ice_component.errors import InputError
 from ice_component.grid.domain import Domain
-from ice_component.io.grids import same_cells
+from ice_component.grid.formats import same_cells
 
 _NEAR_A_POLE = 85.0  # degrees of latitude
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ice_component.arrays import Floats
+from ice_component.compute.arrays import Floats
 from ice_component.constants import STEFAN_BOLTZMANN, ZERO_CELSIUS
 
 STANDARD_PRESSURE = 101325.0

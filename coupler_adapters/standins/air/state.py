@@ -17,7 +17,7 @@ from coupler_adapters.standins.forcing.names import NAMES
 from coupler_adapters.standins.forcing.timeline import Series, Shares, Timeline
 from coupler_adapters.standins.formula import Formulae, is_formula, middle, spelt
 from coupler_adapters.standins.storms import Storms
-from ice_component.arrays import Floats
+from ice_component.compute.arrays import Floats
 from ice_component.constants import DAY, ZERO_CELSIUS
 from ice_component.coupling.clock import Clock
 from ice_component.errors import InputError

@@ -21,15 +21,15 @@ from coupler_adapters.standins.ocean_surface import (
     initial_celsius,
     supercooling,
 )
-from ice_component.arrays import Array, Floats
+from ice_component.compute.arrays import Array, Floats
 from ice_component.constants import ZERO_CELSIUS
 from ice_component.coupling.checks import checked_imports
 from ice_component.coupling.clock import Clock
 from ice_component.coupling.fields import FIELDS
+from ice_component.coupling.ledger import Amounts, Ledger
 from ice_component.coupling.phases import Component
 from ice_component.coupling.state import State
-from ice_component.diagnostics.ledger import Amounts, Ledger
-from ice_component.diagnostics.variable import Variable
+from ice_component.coupling.variable import Variable
 from ice_component.grid.domain import Domain
 from ice_component.grid.grid import Grid
 
@@ -105,7 +105,7 @@ class BarotropicOcean(Component):
 
     def data_init(self, imports: State, exports: State, clock: Clock) -> None:
         """At a cold start, lower the surface under the ice's load."""
-        self._require_phase("running", "data_init")
+        self._lifecycle.require("data_init", "running")
         if not self._has_run:
             shapes = {name: shape for name, shape in self._import_shapes.items() if name in ("Si_load", "Si_ifrac")}
             with self.domain.ranks.failing_together():

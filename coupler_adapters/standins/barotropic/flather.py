@@ -7,9 +7,9 @@ slope to that height, which makes the condition second-order and lets it only ev
 import math
 from typing import NamedTuple
 
-from ice_component.arrays import Floats, Integers
+from ice_component.compute.arrays import Floats, Integers
+from ice_component.compute.jit import stage
 from ice_component.constants import GRAVITY
-from ice_component.jit import stage
 
 
 class Gates(NamedTuple):

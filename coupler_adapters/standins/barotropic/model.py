@@ -21,10 +21,10 @@ from coupler_adapters.standins.barotropic.subcycle import (
 )
 from coupler_adapters.standins.barotropic.tides import tide_weights
 from coupler_adapters.standins.ocean_surface import HEAT_PER_VOLUME, SALT_PER_VOLUME, initial_celsius
-from ice_component.arrays import Floats
+from ice_component.compute.arrays import Floats
 from ice_component.constants import GRAVITY, WATER_DENSITY
 from ice_component.coupling.clock import Clock
-from ice_component.diagnostics.ledger import Amounts
+from ice_component.coupling.ledger import Amounts
 from ice_component.errors import ModelError
 from ice_component.grid.domain import Domain
 from ice_component.grid.halo import Halo, Planes

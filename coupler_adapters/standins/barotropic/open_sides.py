@@ -7,7 +7,7 @@ from coupler_adapters.standins.barotropic.settings import BarotropicOceanSetting
 from coupler_adapters.standins.barotropic.subcycle import Flow
 from coupler_adapters.standins.barotropic.tides import incoming_waves
 from coupler_adapters.standins.sides import OUTWARD, along_sides
-from ice_component.arrays import Floats, Integers
+from ice_component.compute.arrays import Floats, Integers
 from ice_component.errors import InputError
 from ice_component.grid.halo import Halo, Planes
 

@@ -8,9 +8,9 @@ import math
 from typing import NamedTuple
 
 from coupler_adapters.standins.barotropic.flather import Gates, pass_water, radiate
-from ice_component.arrays import Floats
+from ice_component.compute.arrays import Floats
+from ice_component.compute.jit import formula, kernel, vectorised
 from ice_component.constants import GRAVITY
-from ice_component.jit import formula, kernel, vectorised
 
 MARGIN = 2
 _THINNEST = 0.01  # m, of the water at a face

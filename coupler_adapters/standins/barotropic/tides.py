@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from coupler_adapters.standins.barotropic.settings import Tide
-from ice_component.arrays import Array, Floats, Integers
+from ice_component.compute.arrays import Array, Floats, Integers
 from ice_component.constants import EARTH_RADIUS, GRAVITY
 from ice_component.grid import sphere
 from ice_component.grid.grid import Grid

@@ -7,7 +7,7 @@ import numpy as np
 
 from coupler_adapters.standins.boundary.settings import QUANTITIES, DataBoundarySettings
 from coupler_adapters.standins.forcing import ForcingFile
-from ice_component.arrays import Floats
+from ice_component.compute.arrays import Floats
 from ice_component.errors import InputError
 
 VELOCITIES = ("eastward_velocity", "northward_velocity")

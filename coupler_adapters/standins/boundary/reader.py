@@ -11,10 +11,10 @@ from coupler_adapters.standins.boundary.sampling import Sampling
 from coupler_adapters.standins.boundary.settings import QUANTITIES, DataBoundarySettings
 from coupler_adapters.standins.forcing.file import ForcingFile, KnownGrids
 from coupler_adapters.standins.sides import along_sides
-from ice_component.arrays import Floats, Mask
-from ice_component.dynamics.boundaries import LEAST_CONCENTRATION
+from ice_component.compute.arrays import Floats, Mask
 from ice_component.errors import InputError
 from ice_component.grid.domain import Domain
+from ice_component.model.boundaries import LEAST_CONCENTRATION
 
 _ROUND_OFF = 1e-6  # below a lower limit
 

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from coupler_adapters.regrid.rectangle import needed_rectangle
-from ice_component.arrays import Floats, Mask
+from ice_component.compute.arrays import Floats, Mask
 from ice_component.constants import EARTH_RADIUS
 from ice_component.errors import InputError
 from ice_component.grid import sphere

@@ -3,8 +3,8 @@
 from typing import Annotated, NamedTuple
 
 from coupler_adapters.standins.column_ocean.levels import MAX_LEVELS
-from ice_component.arrays import Floats, Integers
-from ice_component.records import LANES, Lanes
+from ice_component.compute.arrays import Floats, Integers
+from ice_component.compute.records import LANES, Lanes
 
 PROFILES = ("temperature", "salinity", "tke", "current_east", "current_north")
 TEMPERATURE, SALINITY, TKE, EAST, NORTH = range(len(PROFILES))

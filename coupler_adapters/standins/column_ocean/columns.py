@@ -6,8 +6,8 @@ Means are formed from differences between columns, so that equal columns stay eq
 import math
 
 from coupler_adapters.standins.column_ocean.batch import SALINITY, TEMPERATURE, TKE, Water
-from ice_component.arrays import Floats, Integers
-from ice_component.jit import formula, kernel, stage
+from ice_component.compute.arrays import Floats, Integers
+from ice_component.compute.jit import formula, kernel, stage
 
 
 @kernel

@@ -12,13 +12,13 @@ from coupler_adapters.standins.column_ocean.settings import ColumnOceanSettings
 from coupler_adapters.standins.ocean_inputs import OceanInputs
 from coupler_adapters.standins.ocean_rivers import RUNOFF_IN_RESTARTS, RUNOFF_TERM, Rivers
 from coupler_adapters.standins.ocean_surface import amounts, describe_frazil, export_frazil, fill_exports
-from ice_component.arrays import Array, Floats
+from ice_component.compute.arrays import Array, Floats
 from ice_component.constants import DAY, ZERO_CELSIUS
 from ice_component.coupling.clock import Clock
+from ice_component.coupling.ledger import Amounts, Ledger
 from ice_component.coupling.phases import Component
 from ice_component.coupling.state import State
-from ice_component.diagnostics.ledger import Amounts, Ledger
-from ice_component.diagnostics.variable import Variable
+from ice_component.coupling.variable import Variable
 from ice_component.grid.domain import Domain
 from ice_component.grid.grid import Grid
 

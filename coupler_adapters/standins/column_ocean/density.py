@@ -4,8 +4,8 @@ The polynomial is a least-squares fit to the slopes of TEOS-10's density, for sa
 down to 5000 m. Temperature is in °C, salinity in g/kg and depth in metres.
 """
 
+from ice_component.compute.jit import formula
 from ice_component.constants import GRAVITY, WATER_DENSITY
-from ice_component.jit import formula
 
 BUOYANCY_PER_DENSITY = GRAVITY / WATER_DENSITY
 _NUDGE = 1e-3  # K or g/kg, for a centred difference

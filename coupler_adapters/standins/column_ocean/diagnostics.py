@@ -8,10 +8,10 @@ from coupler_adapters.standins.column_ocean.batch import SALINITY, TEMPERATURE, 
 from coupler_adapters.standins.column_ocean.density import BUOYANCY_PER_DENSITY, contraction, density_step, expansion
 from coupler_adapters.standins.column_ocean.levels import Levels
 from coupler_adapters.standins.ocean_surface import HEAT_PER_VOLUME, SALT_PER_VOLUME, SURFACE_VARIABLES
-from ice_component.arrays import Floats
+from ice_component.compute.arrays import Floats
+from ice_component.compute.jit import kernel, stage
 from ice_component.constants import WATER_DENSITY
-from ice_component.diagnostics.variable import Variable
-from ice_component.jit import kernel, stage
+from ice_component.coupling.variable import Variable
 
 _REFERENCE_DEPTH = 10.0  # m
 _OF_CELL_AND_COLUMN = (

@@ -2,8 +2,8 @@
 
 from coupler_adapters.standins.column_ocean.batch import Batch
 from coupler_adapters.standins.column_ocean.levels import Levels
-from ice_component.jit import vectorised
-from ice_component.records import LANES
+from ice_component.compute.jit import vectorised
+from ice_component.compute.records import LANES
 
 
 @vectorised

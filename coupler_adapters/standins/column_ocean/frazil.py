@@ -3,8 +3,8 @@
 from coupler_adapters.standins.column_ocean.batch import SALINITY, TEMPERATURE, Water
 from coupler_adapters.standins.column_ocean.levels import Levels
 from coupler_adapters.standins.ocean_settings import Liquidus
-from ice_component.arrays import Floats
-from ice_component.jit import kernel
+from ice_component.compute.arrays import Floats
+from ice_component.compute.jit import kernel
 from ice_component.thermodynamics.seawater import freezing_point
 
 

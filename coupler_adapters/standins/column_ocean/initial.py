@@ -9,7 +9,7 @@ from coupler_adapters.standins.column_ocean.settings import ColumnOceanSettings
 from coupler_adapters.standins.column_ocean.turbulence import MIN_TKE
 from coupler_adapters.standins.ocean_settings import Liquidus
 from coupler_adapters.standins.ocean_surface import freezing_point, initial_celsius
-from ice_component.arrays import Floats
+from ice_component.compute.arrays import Floats
 
 _SEASONAL_LAYER = (20.0, 60.0)  # m: the SST's departure from its annual mean fades between these depths
 

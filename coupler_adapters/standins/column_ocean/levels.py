@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ice_component.arrays import Floats
+from ice_component.compute.arrays import Floats
 
 MAX_LEVELS = 128
 _LIGHT_BANDS = ((0.58, 0.35), (0.42, 23.0))  # share and e-folding depth (m): Paulson and Simpson (1977), type I

@@ -18,10 +18,10 @@ from coupler_adapters.standins.column_ocean.levels import make_levels
 from coupler_adapters.standins.column_ocean.settings import ColumnOceanSettings
 from coupler_adapters.standins.column_ocean.step import Forcing, Mixing, Restoring, mix, stabilise
 from coupler_adapters.standins.ocean_surface import HEAT_PER_VOLUME, SeaSurface, TopLayer, amounts, book_ice
-from ice_component.arrays import Floats, Integers
-from ice_component.diagnostics.ledger import Ledger
+from ice_component.compute.arrays import Floats, Integers
+from ice_component.compute.records import new_record
+from ice_component.coupling.ledger import Ledger
 from ice_component.grid.domain import Domain
-from ice_component.records import new_record
 
 # How far a column's flux may depart from the cell's: well beyond what a lead or melting ice brings about.
 FLUX_LIMITS = {

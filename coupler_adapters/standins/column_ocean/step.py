@@ -16,10 +16,10 @@ from coupler_adapters.standins.column_ocean.turbulence import (
     find_viscosity,
     step_tke,
 )
-from ice_component.arrays import Floats, Integers
+from ice_component.compute.arrays import Floats, Integers
+from ice_component.compute.jit import formula, kernel, stage, vectorised
+from ice_component.compute.records import LANES
 from ice_component.constants import WATER_DENSITY, WATER_HEAT_CAPACITY
-from ice_component.jit import formula, kernel, stage, vectorised
-from ice_component.records import LANES
 
 
 class Forcing(NamedTuple):

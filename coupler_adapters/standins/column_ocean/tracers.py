@@ -4,8 +4,8 @@ from coupler_adapters.standins.column_ocean.batch import Batch
 from coupler_adapters.standins.column_ocean.density import BUOYANCY_PER_DENSITY, density_step
 from coupler_adapters.standins.column_ocean.levels import Levels
 from coupler_adapters.standins.column_ocean.turbulence import find_stratification
-from ice_component.jit import formula, stage, vectorised
-from ice_component.records import LANES
+from ice_component.compute.jit import formula, stage, vectorised
+from ice_component.compute.records import LANES
 
 _UNSTABLE = -1e-14  # s-2
 

@@ -5,10 +5,10 @@ import math
 from coupler_adapters.standins.column_ocean.batch import Batch
 from coupler_adapters.standins.column_ocean.density import BUOYANCY_PER_DENSITY, density_step
 from coupler_adapters.standins.column_ocean.levels import Levels
+from ice_component.compute.elementary import exp
+from ice_component.compute.jit import formula, vectorised
+from ice_component.compute.records import LANES
 from ice_component.constants import GRAVITY, VON_KARMAN, WATER_DENSITY
-from ice_component.elementary import exp
-from ice_component.jit import formula, vectorised
-from ice_component.records import LANES
 
 MIN_TKE = 1e-6  # m2 s-2
 _MIN_SURFACE_TKE = 1e-4

@@ -12,7 +12,7 @@ import numpy as np
 from coupler_adapters.standins.forcing.header import Header
 from coupler_adapters.standins.forcing.stamps import Stamps
 from coupler_adapters.standins.forcing.timeline import Dates
-from ice_component.arrays import Array, Floats
+from ice_component.compute.arrays import Array, Floats
 from ice_component.constants import DAY
 from ice_component.errors import InputError
 

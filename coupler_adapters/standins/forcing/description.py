@@ -16,7 +16,7 @@ from coupler_adapters.standins.forcing.names import NAMES, recognise
 from coupler_adapters.standins.forcing.stamps import MONTH, Stamps
 from coupler_adapters.standins.forcing.table import ForcingTable
 from coupler_adapters.standins.forcing.units import SALINITY, conversion, converts, in_si, is_accumulated
-from ice_component.arrays import Floats
+from ice_component.compute.arrays import Floats
 from ice_component.constants import DAY
 from ice_component.errors import InputError
 

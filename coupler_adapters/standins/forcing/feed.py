@@ -14,7 +14,7 @@ from coupler_adapters.standins.forcing.slab import Slab
 from coupler_adapters.standins.forcing.source import Piece, Source
 from coupler_adapters.standins.forcing.table import ForcingTable
 from coupler_adapters.standins.forcing.units import ACCUMULATED, conversion, is_accumulated
-from ice_component.arrays import Floats, Mask
+from ice_component.compute.arrays import Floats, Mask
 from ice_component.coupling.fields import FIELDS, spell_limits
 from ice_component.errors import InputError
 from ice_component.grid.domain import Domain

@@ -17,12 +17,12 @@ from coupler_adapters.standins.forcing.packing import Packing
 from coupler_adapters.standins.forcing.stamps import Stamps
 from coupler_adapters.standins.forcing.store import Store
 from coupler_adapters.standins.forcing.timeline import Timeline
-from ice_component.arrays import Array, Floats
+from ice_component.compute.arrays import Array, Floats
 from ice_component.errors import InputError
 from ice_component.grid.decomposition import Block
+from ice_component.grid.formats import FoundGrid, read_data_grid
+from ice_component.grid.formats.cf import find_positions
 from ice_component.grid.grid import Grid
-from ice_component.io.grids import FoundGrid, read_data_grid
-from ice_component.io.grids.cf import find_positions
 
 KnownGrids = dict[Hashable, FoundGrid | InputError]  # by the coordinates that they were read from
 
@@ -77,7 +77,7 @@ class ForcingFile:
         """That of the first variable that has one."""
         maps = (self._place(name) for name in self.fields if len(self._store.record_dimensions(name)) >= 2)
         found = next((each for each in maps if isinstance(each, FoundGrid)), None)
-        return (found or read_data_grid(self.path)).grid
+        return (found or read_data_grid(Grid, self.path)).grid
 
     def found_grid(self, variable: str) -> FoundGrid:
         if isinstance(found := self._place(variable), InputError):
@@ -235,7 +235,7 @@ class ForcingFile:
             if key not in self._grids:
                 self.close()  # HDF5 can crash when one of two handles on a file with strings is closed
                 try:
-                    self._grids[key] = read_data_grid(self.path, variable)
+                    self._grids[key] = read_data_grid(Grid, self.path, variable)
                 except InputError as error:
                     self._grids[key] = error
             found = self._grids[key]

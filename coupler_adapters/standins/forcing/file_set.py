@@ -15,7 +15,7 @@ from coupler_adapters.standins.forcing.source import Piece, Source
 from coupler_adapters.standins.forcing.table import ForcingTable
 from ice_component.constants import DAY
 from ice_component.errors import InputError, suggestion
-from ice_component.io.netcdf import is_netcdf
+from ice_component.files.netcdf import is_netcdf
 
 _NETCDF, _TABLES = (".nc", ".nc4", ".nc3", ".cdf", ".netcdf"), (".csv", ".tsv")
 _OTHER_FORMATS = {

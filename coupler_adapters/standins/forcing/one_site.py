@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ice_component.arrays import Floats
+from ice_component.compute.arrays import Floats
 from ice_component.constants import EARTH_RADIUS
 from ice_component.grid.grid import Grid
 from ice_component.grid.sphere import arc, unit_vectors

@@ -7,7 +7,7 @@ import netCDF4
 import numpy as np
 
 from coupler_adapters.standins.forcing.header import Header
-from ice_component.arrays import Array, Floats, Mask
+from ice_component.compute.arrays import Array, Floats, Mask
 from ice_component.errors import InputError
 
 _UNDECLARED_FILL = 1e19  # no measurement is as large

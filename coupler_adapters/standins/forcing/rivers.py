@@ -7,10 +7,10 @@ import numpy as np
 
 from coupler_adapters.regrid.rectangle import needed_rectangle
 from coupler_adapters.standins.forcing.slab import Slab, beside, nearest
-from ice_component.arrays import Floats, Mask
+from ice_component.compute.arrays import Floats, Mask
 from ice_component.grid.domain import Domain
+from ice_component.grid.formats import same_cells
 from ice_component.grid.grid import Grid
-from ice_component.io.grids import same_cells
 
 _ROUND_OFF = 1e-9  # of a cell's area
 

@@ -10,7 +10,7 @@ from typing import NamedTuple
 from coupler_adapters.standins.forcing.dates import looks_like_date
 from coupler_adapters.standins.forcing.header import plain
 from ice_component.errors import InputError
-from ice_component.io.text import read_text
+from ice_component.files.text import read_text
 
 _DELIMITERS = "\t;,| "
 _HEADING = re.compile(r"(.*?)\s*(?:\[(.*)\]|\((.*)\)|\s/\s(.*)|,\s(.*))?", re.DOTALL)

@@ -7,13 +7,13 @@ from typing import Any
 import numpy as np
 
 from coupler_adapters.regrid.rectangle import needed_rectangle
-from ice_component.arrays import Floats, Integers, Mask
+from ice_component.compute.arrays import Floats, Integers, Mask
 from ice_component.constants import EARTH_RADIUS
 from ice_component.errors import InputError
 from ice_component.grid.domain import Domain
+from ice_component.grid.formats import same_cells
 from ice_component.grid.grid import Grid
 from ice_component.grid.sphere import unit_vectors
-from ice_component.io.grids import same_cells
 
 _COAST = 0.75  # of the two grids' cells together: so far apart may their coasts lie
 

@@ -11,7 +11,7 @@ from coupler_adapters.standins.forcing.header import Header
 from coupler_adapters.standins.forcing.stamps import Stamps, joined
 from coupler_adapters.standins.forcing.table import ForcingTable
 from coupler_adapters.standins.forcing.timeline import Timeline
-from ice_component.arrays import Floats, Integers
+from ice_component.compute.arrays import Floats, Integers
 
 _HOLE = 3.5  # times the usual spacing; a record or two that a file leaves out are interpolated across
 _HOLE_BETWEEN_FILES = 1.5

@@ -8,7 +8,7 @@ from functools import cached_property
 import numpy as np
 
 from coupler_adapters.standins.forcing.timeline import Dates, Timeline
-from ice_component.arrays import Floats, Integers
+from ice_component.compute.arrays import Floats, Integers
 from ice_component.constants import DAY
 
 MONTH = 28 * DAY  # the shortest

@@ -12,9 +12,9 @@ import numpy as np
 from coupler_adapters.standins.forcing.axis import find_time
 from coupler_adapters.standins.forcing.header import Attributes, Header, corrected
 from coupler_adapters.standins.forcing.packing import Packing
-from ice_component.arrays import Floats
+from ice_component.compute.arrays import Floats
 from ice_component.errors import InputError, suggestion
-from ice_component.io.netcdf import open_dataset
+from ice_component.files.netcdf import open_dataset
 
 _LARGEST_CACHE = 2**28  # bytes of one variable's uncompressed chunks
 

@@ -15,7 +15,7 @@ from coupler_adapters.standins.forcing.rows import read_rows, split_heading, tim
 from coupler_adapters.standins.forcing.stamps import Stamps
 from coupler_adapters.standins.forcing.timeline import Dates
 from coupler_adapters.standins.forcing.units import respelt
-from ice_component.arrays import Floats
+from ice_component.compute.arrays import Floats
 from ice_component.constants import DAY
 from ice_component.errors import InputError
 

@@ -10,7 +10,7 @@ from typing import Any, Self
 import cftime
 import numpy as np
 
-from ice_component.arrays import Floats
+from ice_component.compute.arrays import Floats
 from ice_component.constants import DAY
 from ice_component.coupling.clock import Clock
 from ice_component.errors import InputError

@@ -17,7 +17,7 @@ from support.yac_jobs import booked, write_case
 from coupler_adapters.harness import Simulation, load_case
 from ice_component.constants import EARTH_RADIUS
 from ice_component.coupling.fields import BAND_ALBEDOS, FIELDS, SUNLIGHT_BANDS
-from ice_component.coupling.mediator import BAND_EXPORTS, FLUX_EXPORTS
+from ice_component.interface.mediator import BAND_EXPORTS, FLUX_EXPORTS
 
 SOURCE = ROOT / "coupler_adapters/esmf/native"
 FOLDED = folded_grid("T")

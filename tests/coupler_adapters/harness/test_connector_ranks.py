@@ -10,8 +10,8 @@ from support.regridding import end, export, three_grids
 
 from coupler_adapters.harness.connector import Connector
 from ice_component import Grid
+from ice_component.compute.jit import cache_folder
 from ice_component.errors import InputError
-from ice_component.jit import cache_folder
 
 FIELDS = ["Foxx_water", "Foxx_taux_col", "Foxx_tauy_col", "Si_t", "Si_ifrac", "Si_imask", "Si_load_prev", "Sa_tbot"]
 FIELDS += ["Sa_u", "Sa_v", "Sa_wspd", "So_ssh", "Faii_tref_n", "Faii_dnonsol_n"]

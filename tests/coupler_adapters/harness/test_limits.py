@@ -11,8 +11,10 @@ import pytest
 from support.command import refusal, succeed
 from support.toys import TOY_CASE
 
-from ice_component import Grid, IceComponent, Parameters, footprint, memory
+from ice_component import Grid, IceComponent, Parameters
+from ice_component.compute import memory
 from ice_component.errors import InputError
+from ice_component.model import footprint
 
 
 @pytest.fixture

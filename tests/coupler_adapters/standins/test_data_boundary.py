@@ -5,15 +5,15 @@ from support.forcing import write_forcing
 from support.grids import folded_grid
 from support.mpi import on_ranks
 
+from coupler_adapters.harness.history.file import HistoryWriter
 from coupler_adapters.harness.region_grid import RegionGrid
 from coupler_adapters.standins import DataBoundary, DataBoundarySettings
 from ice_component import Clock, Domain, Grid, State
 from ice_component.constants import DAY
-from ice_component.diagnostics.variable import Variable
+from ice_component.coupling.variable import Variable
 from ice_component.errors import InputError
 from ice_component.grid.ranks import Ranks
 from ice_component.grid.sphere import east_and_north, unit_vectors
-from ice_component.io.history_file import HistoryWriter
 from ice_component.io.slabs import Part
 
 PLANE = Grid.cartesian(3, 2, 1e4, 1e4)

@@ -6,10 +6,10 @@ from pytest import approx
 from support.grids import folded_grid
 from support.ice import FREEZING, SUMMER, Rig, changeable_weather, patchy_ice
 
+from coupler_adapters.harness.history.reduction import Window
 from ice_component import Grid
 from ice_component.diagnostics.simip import Outputs
 from ice_component.errors import InputError
-from ice_component.io.history import Window
 
 STEP = 7200
 SLAB = {"concentration": 1.0, "thickness": 2.0, "snow_depth": 0.2, "temperature": 255.0, "base_temperature": 271.0}
@@ -73,8 +73,8 @@ def test_the_tendencies_of_ice_and_snow_add_up_to_their_change(day):
 
 def test_what_dynamics_adds_has_come_through_the_faces_or_frozen_in_ridges(day):
     means, _ = day
-    tallies = means.rig.model.columns.on_grid(means.rig.model.columns.tallies.process)
-    snow_off_ridges = tallies[3, 1] / (12 * STEP)
+    totals = means.rig.model.columns.on_grid(means.rig.model.columns.totals.process)
+    snow_off_ridges = totals[3, 1] / (12 * STEP)
     gained = means.sum("sidmassdyn sndmassdyn_cell") - means["sidmassridge"] - snow_off_ridges
     assert close(convergence(means["sidmasstranx"], means["sidmasstrany"]), gained)
 

@@ -6,7 +6,8 @@ from support.grids import folded_grid
 from support.ice import Rig, batch
 
 from ice_component import Grid
-from ice_component.dynamics import aftermath, coefficients, evp, operators
+from ice_component.dynamics import coefficients, evp, operators
+from ice_component.dynamics import motion as aftermath
 from ice_component.dynamics import planes as at
 from ice_component.dynamics.strength import hibler_strength
 from ice_component.grid.metrics import Metrics

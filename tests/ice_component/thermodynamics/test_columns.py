@@ -8,7 +8,7 @@ from scipy.special import erf
 from support.ice import FREEZING, SUMMER, Rig
 
 from ice_component import Grid
-from ice_component.diagnostics.books import BRINE
+from ice_component.contents.terms import BRINE
 
 STILL = {"dynamics": False, "max_concentration": 1.0}
 FRESH_SLAB = STILL | {"categories": 1, "salinity": "constant", "constant_salinity": 0.0, "conductivity": "untersteiner"}
@@ -82,7 +82,7 @@ def test_sublimation_takes_the_snow_and_then_the_ice_but_not_its_salt():
 def test_brine_drains_towards_its_target(weather, target, time):
     ice = {"concentration": 1, "thickness": 3, "salinity": 9, "temperature": 272.0 if weather else 262.0}
     rig = Rig(ice=ice, imports=weather, categories=1, **STILL).run(48)
-    salt_gained = rig.model.columns.tallies.process[0, BRINE, 2:3]
+    salt_gained = rig.model.columns.totals.process[0, BRINE, 2:3]
     before, earlier = rig["sisali"], salt_gained.copy()
     change = (rig.run()["Si_vice"] * 0.917) ** -1 * (salt_gained - earlier)
     assert change / 3600 == approx(-(before - target) / time, rel=1e-4)

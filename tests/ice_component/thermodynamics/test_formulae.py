@@ -6,9 +6,10 @@ import pytest
 from pytest import approx
 from support.ice import batch
 
-from ice_component.coupling import bulk
-from ice_component.coupling.air_exchange import snow_share_in_leads
-from ice_component.thermodynamics import leads, optics, properties, salinity, seawater
+from ice_component.sunlight import optics
+from ice_component.surface import bulk
+from ice_component.surface.air_exchange import snow_share_in_leads
+from ice_component.thermodynamics import leads, properties, salinity, seawater
 from ice_component.thermodynamics.conduction import virtual_enhancement
 from ice_component.thermodynamics.new_ice import collection_thickness
 

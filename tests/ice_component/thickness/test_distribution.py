@@ -6,8 +6,8 @@ from pytest import approx
 from support.ice import batch
 
 from ice_component import Parameters
-from ice_component.contents import AGE, AREA, ICE_ENERGY, SALT, SNOW, SNOW_ENERGY, VOLUME
-from ice_component.diagnostics import books
+from ice_component.contents import terms
+from ice_component.contents.table import AGE, AREA, ICE_ENERGY, SALT, SNOW, SNOW_ENERGY, VOLUME
 from ice_component.thickness import participation, remapping, transfer
 from ice_component.thickness.categories import category_bounds, gaussian_filling
 from ice_component.thickness.ridging import ridge
@@ -112,8 +112,8 @@ def ridged(areas, thicknesses, **parameters):
     b, p = filled(areas, thicknesses, **parameters)
     b.sea.mean_salinity[:], b.sea.mean_temperature[:] = 34, -1.8
     before = b.ice[..., 0].sum(axis=0)
-    ridge(b.ridging, b.participation, b.ice, b.spare_ice, BOUNDS, b.sea, b.books, p)
-    return before, b.ice[..., 0], b.books.ocean[books.WHOLE_CELL, :3, 0]
+    ridge(b.ridging, b.participation, b.ice, b.spare_ice, BOUNDS, b.sea, b.terms, p)
+    return before, b.ice[..., 0], b.terms.ocean[terms.WHOLE_CELL, :3, 0]
 
 
 def test_ridges_are_porous_and_shed_half_their_snow():

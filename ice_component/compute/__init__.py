@@ -1,0 +1,1 @@
+"""How code is compiled and run: numba, lane records, threads and memory."""

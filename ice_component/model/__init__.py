@@ -1,0 +1,1 @@
+"""The ice of one rank: its start, its step and its open boundaries."""

@@ -1,0 +1,1 @@
+"""What the ice reflects, absorbs and lets through."""

@@ -1,0 +1,29 @@
+"""How much sunlight the ice reflects, and how much passes its surface."""
+
+from ice_component.compute.jit import formula
+from ice_component.parameters import Compiled
+
+
+@formula
+def albedo(thickness: float, snow_depth: float, surface_temperature: float, cloud: float, p: Compiled) -> float:
+    """Shine and Henderson-Sellers (1985), brightened under cloud."""
+    melting = surface_temperature >= 0.0
+    melting_ice, dry_ice = p.albedo_melting_ice, p.albedo_dry_ice
+    h = thickness
+    if h <= 0.05:
+        bare = 0.1 + 3.6 * h
+    elif h <= 1.0:
+        bare = 0.2467 + h * (0.7049 + h * (-0.8608 + h * 0.3812))
+    else:
+        bare = 0.472 + ((melting_ice if melting else dry_ice) - 0.472) * min(2.0 * (h - 1.0), 1.0)
+    dry = bare + (p.albedo_dry_snow - bare) * min(snow_depth * (1 / 0.05), 1.0)
+    wet = melting_ice + (p.albedo_melting_snow - melting_ice) * min(snow_depth * (1 / 0.10), 1.0)
+    clear_sky = (wet if melting else dry) if snow_depth > 0.0 else bare
+    return clear_sky + p.albedo_overcast * cloud
+
+
+@formula
+def penetrating_share(thickness: float, snow_depth: float, cloud: float) -> float:
+    """i₀, the share of the absorbed sunlight that passes the top 10 cm. Any snow stops it."""
+    thick_ice = 0.18 * (1.0 - cloud) + 0.35 * cloud
+    return 0.0 if snow_depth > 0.0 else thick_ice + (1.0 - thick_ice) * max(0.0, 1.0 - thickness * (1 / 0.1))

@@ -1,0 +1,1 @@
+"""Carrying and diffusing the contents of the ice."""
