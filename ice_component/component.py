@@ -20,7 +20,7 @@ from ice_component.coupling.variable import Variable
 from ice_component.diagnostics.freezing_watch import FreezingWatch
 from ice_component.diagnostics.pile_ups import PileUpWatch, describe_traps
 from ice_component.diagnostics.simip import Outputs
-from ice_component.errors import InputError, ModelError, PhaseError
+from ice_component.errors import InputError, ModelError, PhaseError, suggestion
 from ice_component.grid.domain import Domain
 from ice_component.grid.grid import Grid
 from ice_component.grid.sphere import signed_area, unit_vectors
@@ -71,6 +71,7 @@ class IceComponent(Component):
         self._cmeps = Cmeps(self._model) if Cmeps.is_needed(self.parameters) else None
         self._held_sea = HeldSea(self.domain, self.parameters)
         self._held_fluxes = None if self.parameters.atmosphere == "air_state" else HeldFluxes(self._model)
+        self._tracer_values: dict[str, Floats] = {}  # as last set, for ice that is yet to be placed or restored
         self._awaits_sst = np.array([self.parameters.initial_ice == "sst"], np.int64)
         virtual = {"virtual_salt": None} if self.parameters.embedding == "virtual_salt" else {}
         boundary = {"boundary": None} if self.parameters.open_boundaries else {}
@@ -105,6 +106,21 @@ class IceComponent(Component):
             slabs = initial.checked_slabs(given | {"salinity": salinity, "age": age}, self.domain, self.parameters)
         initial.warn_of_ice_on_land(concentration, thickness, self.domain)
         self._start_from(slabs, initial.OPEN_OCEAN_SALINITY)
+
+    def set_tracer(self, name: str, values: ArrayLike) -> None:
+        """Give one of `Parameters.tracers` a number, or values as (y, x) or (category, y, x). All ranks call this.
+
+        They hold for the present ice, and for any that the start or a restart without this tracer brings later.
+        """
+        self._lifecycle.require("set_tracer", "new", "running")
+        contents = {tracer.name: tracer.content for tracer in self.parameters.tracers}
+        if name not in contents:
+            hint = suggestion(str(name), contents) or " Declare it in the parameter `tracers`."
+            raise InputError(f"The ice has no tracer {name!r}.{hint}")
+        with self.domain.ranks.failing_together():
+            checked = initial.checked_tracer(name, values, self.domain, self.parameters.categories)
+        self._tracer_values[contents[name]] = checked
+        self._model.state.fill(contents[name], checked)
 
     def set_straits(self, straits: Mapping[str, ArrayLike]) -> None:
         """Add lines for `simassacrossline` and its kin, before `init`. What passes to a line's left is positive.
@@ -202,7 +218,10 @@ class IceComponent(Component):
         self._awaits_sst[0] = 0
 
     def _start_from(self, slabs: initial.Slabs, sea_salinity: Floats | float) -> None:
-        self._model.place_ice(*initial.contents_of(slabs, sea_salinity, self._model.p))
+        model = self._model
+        model.place_ice(*initial.contents_of(slabs, sea_salinity, model.state.layout, model.p))
+        for name, values in self._tracer_values.items():
+            model.state.fill(name, values)
         self.ledger.open(self.contents())
 
     @property
@@ -222,10 +241,11 @@ class IceComponent(Component):
             self._export_first(exports)
 
     def _restart_arrays(self) -> dict[str, Array]:
-        return super()._restart_arrays() | self._model.arrays() | {"awaits_sst": self._awaits_sst} | self._of_coupling()
+        arrays = super()._restart_arrays() | self._model.arrays() | {"awaits_sst": self._awaits_sst}
+        return arrays | self._model.optional_arrays() | self._of_coupling()
 
     def _restart_additions(self) -> Collection[str]:
-        return self._of_coupling().keys()
+        return [*self._model.optional_arrays(), *self._of_coupling()]
 
     def _of_coupling(self) -> dict[str, Array]:
         """What the ice remembers of its partners. A restart from another coupling lacks it."""
@@ -239,10 +259,11 @@ class IceComponent(Component):
             "categories": self.parameters.categories,
             "ice_layers": self.parameters.ice_layers,
             "category_bounds": bounds,
+            **{f"{content.name}_on": content.carrier for content in self._model.state.layout.optional},
         }
 
     def _resume(self) -> None:
-        self._model.state.add_up()
+        self._model.state.resume(self._lacking, self._tracer_values)
         self._model.momentum.resume()
         if self._held_fluxes:
             self._held_fluxes.resume()

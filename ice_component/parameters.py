@@ -1,5 +1,6 @@
 """Every parameter of the ice, once: default, unit, meaning, NEMO namelist name and range."""
 
+import re
 from itertools import pairwise
 from typing import Any, Literal, Self, get_args, get_origin
 
@@ -11,6 +12,28 @@ from ice_component.settings import Settings, setting
 
 MAX_CATEGORIES = 100
 MAX_LAYERS = 100
+LARGEST_TRACER = 1e100  # far from overflow in any product
+
+
+class Tracer(Settings):
+    """A passive tracer. Its values are per unit of what carries it."""
+
+    name: str = setting(..., "", "A letter, then up to 31 letters, digits and _")
+    on: Literal["area", "ice", "snow"] = setting(..., "", "What carries it: the ice's area, its volume, or the snow's")
+    new: float = setting(0.0, "", "Its value in new area, new ice or fresh snow", ge=0, le=LARGEST_TRACER)
+    inflow: float = setting(0.0, "", "Its value in what flows in at open boundaries", ge=0, le=LARGEST_TRACER)
+    units: str = setting("1", "", "Of its values, for history", min_length=1)
+
+    @model_validator(mode="after")
+    def _well_named(self) -> Self:
+        if not re.fullmatch(r"[A-Za-z][A-Za-z0-9_]{0,31}", self.name):
+            raise ValueError(f"{self.name!r} cannot name a tracer: use a letter, then up to 31 letters, digits and _.")
+        return self
+
+    @property
+    def content(self) -> str:
+        """Its name among the contents of the ice."""
+        return f"tracer_{self.name}"
 
 
 class Parameters(Settings):
@@ -115,6 +138,7 @@ class Parameters(Settings):
     diffusivity: float = setting(0.0, "m2 s-1", "Horizontal diffusivity", nemo="rn_ahi0_ref", ge=0)
     diffusivity_scaling: Literal["none", "largest_cell", "local_cell"] = setting(
         "local_cell", "", "The cell size, over 100 km, that multiplies the diffusivity", nemo="nn_ahi0")
+    tracers: tuple[Tracer, ...] = setting((), "", "Passive tracers, each a table with at least `name` and `on`")
 
     # Open boundaries
     open_boundaries: tuple[Literal["west", "east", "south", "north"], ...] = setting(
@@ -225,6 +249,7 @@ class Parameters(Settings):
             "snow_density < ice_density < water_density must hold.": self.snow_density
             < self.ice_density
             < self.water_density,
+            "Two tracers cannot have the same name.": len({each.name for each in self.tracers}) == len(self.tracers),
             "open_boundaries needs dynamics.": self.dynamics or not self.open_boundaries,
             "min_salinity must not exceed max_salinity.": self.min_salinity <= self.max_salinity,
             "With albedo_overcast added, every albedo must stay below 1.": brightest + self.albedo_overcast < 1,

@@ -46,6 +46,7 @@ class Case:
     report: ReportTable
     initial_ice: InitialIce | None = None
     straits: Mapping[str, Any] = field(default_factory=dict)  # the ice checks them, as it knows the grid
+    initial_tracers: Mapping[str, float | str] = field(default_factory=dict)
 
     def to_toml(self) -> str:
         """Every value, as a case file that gives the same run from any folder."""
@@ -54,6 +55,7 @@ class Case:
             "run": plain(self.run),
             **{role: component.table() for role, component in self.components.items()},
             **({} if self.initial_ice is None else {"initial_ice": plain(self.initial_ice)}),
+            **({"initial_tracers": plain(self.initial_tracers)} if self.initial_tracers else {}),
             "history": plain(self.history),
             **({"straits": plain(self.straits)} if self.straits else {}),
             "report": plain(self.report),

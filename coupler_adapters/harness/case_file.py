@@ -14,7 +14,7 @@ from coupler_adapters.harness.tables import GRID_TYPES, PLACEMENT_KEYS, InitialI
 from ice_component.errors import InputError, suggestion
 from ice_component.settings import Settings
 
-TOP_LEVEL = ("title", "run", *ROLES, "initial_ice", "history", "straits", "report")
+TOP_LEVEL = ("title", "run", *ROLES, "initial_ice", "initial_tracers", "history", "straits", "report")
 TABLES: dict[str, type[Settings]] = {"run": RunTable, "initial_ice": InitialIce, "report": ReportTable}
 _CASES = Path(__file__).parent / "cases"
 

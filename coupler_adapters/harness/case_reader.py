@@ -11,6 +11,7 @@ from typing import Any
 from coupler_adapters.harness.case import Case, ComponentCase, plain
 from coupler_adapters.harness.case_file import TABLES, TOP_LEVEL, find_case, overridden, respelt
 from coupler_adapters.harness.frequency import is_frequency
+from coupler_adapters.harness.initial_tracers import checked_tracers
 from coupler_adapters.harness.models import BUILT_IN, Model, find_model
 from coupler_adapters.harness.paths import locate
 from coupler_adapters.harness.roles import ROLES
@@ -79,12 +80,14 @@ class _Reader:
             initial_ice = self._initial_ice()
         with self._noting(), self._table("straits") as table:
             straits = table
+        with self._noting(), self._table("initial_tracers") as table:
+            tracers = checked_tracers(table)
         if self.faults:
             raise InputError(
                 f"{len(self.faults)} tables have faults.\n  " * (len(self.faults) > 1) + "\n  ".join(self.faults)
             )
         title = str(self.tables.get("title", file.stem)).encode("utf-8", "surrogateescape").decode("utf-8", "replace")
-        return Case(file, title, run, schedule, components, streams, report, initial_ice, straits)
+        return Case(file, title, run, schedule, components, streams, report, initial_ice, straits, tracers)
 
     def _require_known_tables(self) -> None:
         for key in (key for key in self.tables if key not in TOP_LEVEL):

@@ -1,6 +1,7 @@
 """A component within a simulation: its model, states, clock and ranks."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 from coupler_adapters.harness.case import ComponentCase
@@ -123,7 +124,7 @@ def model_section(model: Any, domain: Domain) -> Section:
     identity = {"model": type(model).__name__}
     if isinstance(model, Component):
         own = model._restart_section()
-        return Section(own.arrays, own.domain, {**identity, **own.identity}, own.optional)
+        return replace(own, identity={**identity, **own.identity})
     return Section(model.restart_arrays() if hasattr(model, "restart_arrays") else {}, domain, identity)
 
 

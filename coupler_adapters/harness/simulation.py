@@ -15,6 +15,7 @@ from coupler_adapters.harness.checkpoint import elapsed_at, read_checkpoint, wri
 from coupler_adapters.harness.connection import Connection
 from coupler_adapters.harness.history.streams import Stream, set_straits
 from coupler_adapters.harness.initial_ice import set_initial_ice
+from coupler_adapters.harness.initial_tracers import set_initial_tracers
 from coupler_adapters.harness.link import connect
 from coupler_adapters.harness.member import Member, leader
 from coupler_adapters.harness.sequence import Advance, Transfer
@@ -71,6 +72,10 @@ class Simulation:
                 ice.notes += set_initial_ice(ice.model, case.initial_ice, self.clock)
             except InputError as error:
                 raise InputError(f"[initial_ice] {error}") from None
+        if case.initial_tracers:
+            with self._world.failing_together():
+                if (ice := self._members["ice"]).is_here:
+                    set_initial_tracers(ice.model, case.initial_tracers)
         if case.straits:
             with self._world.failing_together():
                 set_straits(self._members["ice"], case.straits)

@@ -47,4 +47,4 @@ def _part(case: Case, role: str, ranks: int, schedule: Schedule | None) -> Case:
     own = case.components[role]
     own = replace(own, placement=own.placement.model_copy(update={"ranks": tuple(range(ranks))}))
     part = replace(case, components={role: own}, schedule=schedule)
-    return part if role == "ice" else replace(part, initial_ice=None, straits={})
+    return part if role == "ice" else replace(part, initial_ice=None, straits={}, initial_tracers={})

@@ -7,7 +7,8 @@ import numpy as np
 from ice_component.compute.arrays import Floats, Integers
 from ice_component.compute.records import LANES, new_record, rows_of
 from ice_component.contents import terms as entry
-from ice_component.contents.table import ICE_ENERGY
+from ice_component.contents.layout import Layout
+from ice_component.contents.rules import Rules, rules_for
 from ice_component.contents.terms import Gain, Terms
 from ice_component.parameters import Parameters
 from ice_component.surface.forcing import Forcing
@@ -26,6 +27,7 @@ from ice_component.thickness.transfer import Transfer
 class Batch(NamedTuple):
     cells: Integers  # flat indices of the lanes' cells; spare lanes repeat the last
     places: Integers  # where those cells begin in `IceState.carried`, flattened
+    rules: Rules
     ice: Floats  # (category, quantity, lane)
     spare_ice: Floats
     surface: Floats  # (category, lane), °C
@@ -47,11 +49,13 @@ class Batch(NamedTuple):
 
 
 def new_batch(parameters: Parameters) -> Batch:
-    shape = (parameters.categories, ICE_ENERGY + parameters.ice_layers, LANES)
+    rules = rules_for(Layout(parameters), parameters)
+    shape = (parameters.categories, len(rules), LANES)
     forcing = new_record(Forcing)
     return Batch(
         cells=np.zeros(LANES, np.int64),
         places=np.zeros(LANES, np.int64),
+        rules=rules,
         ice=np.zeros(shape),
         spare_ice=np.zeros(shape),
         surface=np.zeros((parameters.categories, LANES)),

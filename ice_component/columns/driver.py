@@ -10,7 +10,7 @@ from ice_component.compute.arrays import Array, Floats, Mask
 from ice_component.compute.threads import Threads
 from ice_component.constants import ZERO_CELSIUS
 from ice_component.contents.table import AREA, NO_SURFACE, SNOW, VOLUME
-from ice_component.contents.terms import PROCESSES
+from ice_component.contents.terms import FIXED_PROCESSES, PROCESSES
 from ice_component.errors import ModelError
 from ice_component.grid.domain import Domain
 from ice_component.parameters import Compiled, Parameters
@@ -89,9 +89,14 @@ class Columns:
     def arrays(self) -> dict[str, Array]:
         """The part of a restart."""
         return {
-            "process_totals": self.on_grid(self.totals.process),
+            "process_totals": self.on_grid(self.totals.process)[:FIXED_PROCESSES],
             "area_growth": self.on_grid(self.totals.area_growth),
         }
+
+    def optional_arrays(self) -> dict[str, Array]:
+        """A process that a restart does not know starts from 0."""
+        named = list(zip(PROCESSES, self.on_grid(self.totals.process), strict=True))
+        return {f"process_totals.{name}": totals for name, totals in named[FIXED_PROCESSES:]}
 
     def _describe_failure(self, cell: int, batch: Batch) -> str:
         j, i = divmod(cell, self._domain.shape[1])

@@ -8,31 +8,34 @@ from ice_component.columns.batch import Batch
 from ice_component.compute.arrays import Floats
 from ice_component.compute.jit import stage, vectorised
 from ice_component.compute.records import LANES, any_positive
-from ice_component.contents.table import AGE, AREA
+from ice_component.contents.rules import Rules, first_row, number_of
+from ice_component.contents.table import AREA
 from ice_component.parameters import Compiled
 from ice_component.surface import air_exchange, given_fluxes, ocean_exchange, open_water
 from ice_component.surface.forcing import ByLevel, TopLayer
 from ice_component.surface.redistributor import share_fluxes
-from ice_component.thermodynamics import basal_change, conduction, layers, new_ice, salinity, surface_change
+from ice_component.thermodynamics import basal_change, conduction, layers, new_ice, passive, salinity, surface_change
 from ice_component.thickness import clean_up, remapping, transfer
 from ice_component.thickness.ridging import ridge
+
+_AGE = number_of("age")
 
 
 @stage
 def deform(b: Batch, bounds: Floats, p: Compiled) -> None:
     """Make the ice that transport brought fit its cell."""
-    clean_up.remove_traces(b.ice, b.spare, b.terms, p)
+    clean_up.remove_traces(b.ice, b.spare, b.terms, b.rules)
     if p.ridging:
         for i in range(LANES):
             b.ridging.closing[i] = b.forcing.closing[i]
-        ridge(b.ridging, b.participation, b.ice, b.spare_ice, bounds, b.sea, b.terms, p)
+        ridge(b.ridging, b.participation, b.ice, b.spare_ice, bounds, b.sea, b.terms, b.rules, p)
 
 
 @stage
 def tidy(b: Batch, bounds: Floats, p: Compiled) -> None:
-    clean_up.cap_concentration(b.ice, b.spare, p)
-    transfer.rebin(b.transfer, b.ice, b.surface, bounds)
-    clean_up.remove_traces(b.ice, b.spare, b.terms, p)
+    clean_up.cap_concentration(b.ice, b.spare, b.rules, p)
+    transfer.rebin(b.transfer, b.ice, b.surface, bounds, b.rules)
+    clean_up.remove_traces(b.ice, b.spare, b.terms, b.rules)
     clean_up.limit_salinity(b.ice, b.sea, b.terms, p)
 
 
@@ -84,7 +87,8 @@ def grow_and_melt(b: Batch, n: int, dt: float, p: Compiled) -> None:
     surface_change.flood_snow(column, sea, below, terms, p)
     salinity.drain_brine(column, sea, below, dt, terms, p)
     layers.relayer(column, p.ice_layers)
-    layers.store_column(column, b.ice[n], b.surface[n], p)
+    passive.follow_column(column, b.ice[n], b.rules)
+    layers.store_column(column, b.ice[n], b.surface[n], b.rules, p)
 
 
 @stage
@@ -92,9 +96,9 @@ def remap(b: Batch, bounds: Floats) -> None:
     """`remapping.before` holds the thicknesses from before growth and melt."""
     remapping.measure_thickness(b.remapping.after, b.ice)
     remapping.move_bounds(b.remapping, bounds)
-    remapping.open_thinnest(b.remapping, b.ice[0], bounds[1])
+    remapping.open_thinnest(b.remapping, b.ice[0], bounds[1], b.rules)
     remapping.plan_transfers(b.transfer, b.remapping, bounds)
-    transfer.move_across(b.transfer, b.ice, b.surface, 0, len(b.ice) - 1)
+    transfer.move_across(b.transfer, b.ice, b.surface, 0, len(b.ice) - 1, b.rules)
 
 
 @stage
@@ -103,13 +107,15 @@ def add_new_ice(b: Batch, bounds: Floats, p: Compiled) -> None:
     accreting = any_positive(b.new_ice.accretion)
     for n in range(len(b.ice)):
         new_ice.stack_new_ice(b.column, b.new_ice, b.ice[n], bounds[n], bounds[n + 1], p)
+        passive.follow_new_ice(b.new_ice, b.ice[n], b.rules)
         if accreting:
             layers.relayer(b.column, p.ice_layers)
             new_ice.store_accreted(b.column, b.new_ice, b.ice[n], p.ice_layers)
 
 
 @vectorised
-def grow_older(ice: Floats, dt: float) -> None:
+def grow_older(ice: Floats, rules: Rules, dt: float) -> None:
+    age = first_row(rules, _AGE)
     for n in range(len(ice)):
         for i in range(LANES):
-            ice[n, AGE, i] += ice[n, AREA, i] * dt
+            ice[n, age, i] += ice[n, AREA, i] * dt

@@ -58,10 +58,10 @@ def step_columns(cells: Integers, icy: bool, grid: Gridded, totals: Totals, b: B
                 changed = True
                 processes.add_new_ice(b, grid.bounds, p)
             if changed:
-                clean_up.thicken_thinnest(b.ice[0], p)
+                clean_up.thicken_thinnest(b.ice[0], b.spare, b.rules, p)
                 processes.tidy(b, grid.bounds, p)
         if changed:
-            processes.grow_older(b.ice, dt)
+            processes.grow_older(b.ice, b.rules, dt)
         broken = _unpack(b, chosen, count, changed, grid, totals, dt, p)
         if broken >= 0:
             return chosen[broken]
@@ -77,7 +77,7 @@ def _change_thickness(b: Batch, bounds: Floats, dt: float, p: Compiled) -> None:
     if len(b.ice) > 1:
         processes.remap(b, bounds)
     if p.lateral_melt:
-        leads.melt_edges(b.ice, b.spare, b.fluxes, b.sea, dt, b.terms, p)
+        leads.melt_edges(b.ice, b.spare, b.fluxes, b.sea, dt, b.terms, b.rules)
 
 
 @stage

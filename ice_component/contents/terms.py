@@ -16,7 +16,8 @@ PROCESSES = (
     *("snow_melt", "snowfall", "sublimation", "conduction", "brine", "clean_up"),
 )
 NEW_ICE, BASAL_GROWTH, SNOW_ICE, RIDGING, TOP_MELT, BASAL_MELT, LATERAL_MELT = range(7)
-SNOW_MELT, SNOWFALL, SUBLIMATION, CONDUCTION, BRINE, CLEAN_UP = range(7, len(PROCESSES))
+SNOW_MELT, SNOWFALL, SUBLIMATION, CONDUCTION, BRINE, CLEAN_UP = range(7, 13)
+FIXED_PROCESSES = 13  # restarts keep these in one array, in this order, and any later one by name
 
 
 class Gain(NamedTuple):
@@ -27,6 +28,8 @@ class Gain(NamedTuple):
     salt: float  # kg m-2
     heat: float  # J m-2
 
+
+GAINED_ICE, GAINED_SNOW, GAINED_SALT, GAINED_HEAT = range(len(Gain._fields))
 
 # What the ocean receives, in the order of the exports.
 OCEAN_EXPORTS = ("Foxx_water", "Foxx_salt", "Foxx_nonsol", "Foxx_swnet", "Foxx_taux", "Foxx_tauy", "Foxx_taumod")
@@ -54,14 +57,15 @@ class Terms:
     virtual: Annotated[Floats, (HEAT + 1, LANES)]  # what a virtual salt flux adds to the real exchange
     surface: Annotated[Floats, (SURFACE_TERMS, LANES)]
     ocean: Annotated[Floats, (WHOLE_CELL + 1, COLUMN_AREA + 1, LANES)]
+    pending: Annotated[Floats, (len(Gain._fields), LANES)]  # scratch, in which a gain is summed over the contents
 
 
 @formula
 def book_gain(terms: Terms, process: int, i: int, gain: Gain) -> None:
-    terms.process[process, 0, i] += gain.ice
-    terms.process[process, 1, i] += gain.snow
-    terms.process[process, 2, i] += gain.salt
-    terms.process[process, 3, i] += gain.heat
+    terms.process[process, GAINED_ICE, i] += gain.ice
+    terms.process[process, GAINED_SNOW, i] += gain.snow
+    terms.process[process, GAINED_SALT, i] += gain.salt
+    terms.process[process, GAINED_HEAT, i] += gain.heat
 
 
 @formula

@@ -35,6 +35,7 @@ class Component(ABC):
         self._export_shapes: Shapes = {}
         self._optional: dict[str, Floats] = {}
         self._imported = State()  # the fields whose values `_run` is given
+        self._lacking: set[str] = set()  # for `_resume`: the additions that the restart did not have
 
     def init(self, imports: State, exports: State, clock: Clock) -> None:
         """Advertise and realise the fields, and fill the first exports."""
@@ -130,7 +131,8 @@ class Component(ABC):
         return ()
 
     def _restart_section(self) -> Section:
-        return Section(self._restart_arrays(), self.domain, self._restart_identity(), self._restart_additions())
+        arrays, identity = self._restart_arrays(), self._restart_identity()
+        return Section(arrays, self.domain, identity, self._restart_additions(), self._lacking)
 
     def _resume(self) -> None:  # noqa: B027 (most models need nothing here)
         """Rebuild whatever derives from the arrays that a restart has just filled."""

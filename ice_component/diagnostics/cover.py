@@ -81,7 +81,7 @@ _cell = declaring(Cover, cell_methods=OVER_SEA)
 _cell_by_category = declaring(Cover, cell_methods=OVER_SEA, levels="category")
 _ice = over_ice(Cover)
 _category = over_ice(Cover, "siitdconc", levels="category")
-_snow = declaring(Cover, weight="sisnarea", cell_methods="area: time: mean where snow (mask=sisnarea)")
+over_snow = declaring(Cover, weight="sisnarea", cell_methods="area: time: mean where snow (mask=sisnarea)")
 
 # fmt: off
 OUTPUTS = (
@@ -109,7 +109,7 @@ OUTPUTS = (
     _cell("sisnarea", "1", "Share of the cell under snow", "", lambda c: c.snowy_area),
     _ice("sisnconc", "%", "Share of the ice under snow", "surface_snow_area_fraction",
          lambda c: 100 * c.snowy_area / c.concentration),
-    _snow("sisnthick", "m", "Snow depth", "surface_snow_thickness", lambda c: divided(c.snow_volume, c.snowy_area)),
+    over_snow("sisnthick", "m", "Snow depth", "surface_snow_thickness", lambda c: divided(c.snow_volume, c.snowy_area)),
     _ice("sisnmass", "kg m-2", "Snow mass per ice area", "surface_snow_amount",
          lambda c: c.parameters.snow_density * c.snow_volume / c.concentration),
     _ice("sisnhc", "J m-2", "Heat content of the snow per ice area, from water at 0 °C",

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Mapping
 from dataclasses import replace
 from functools import cache, cached_property
+from itertools import chain
 from types import MappingProxyType
 from typing import Any
 
@@ -10,7 +11,7 @@ import numpy as np
 
 from ice_component.compute.arrays import Floats
 from ice_component.coupling.variable import Coordinate, Sample, Variable
-from ice_component.diagnostics import cover, heat, hemispheres, mass_balance, mechanics
+from ice_component.diagnostics import cover, heat, hemispheres, mass_balance, mechanics, tracers
 from ice_component.diagnostics.hemispheres import Hemispheres
 from ice_component.diagnostics.output import View
 from ice_component.diagnostics.straits import TRANSPORTS, Straits
@@ -27,7 +28,8 @@ class Outputs:
 
     def __init__(self, model: IceModel) -> None:
         self._model = model
-        self._gridded = {output.variable.name: output for output in _GRIDDED if output.exists(model.parameters)}
+        outputs = chain(_GRIDDED, *map(tracers.outputs_of, model.parameters.tracers))
+        self._gridded = {output.variable.name: output for output in outputs if output.exists(model.parameters)}
         self._hemispheres = Hemispheres(model.domain)
 
     @cached_property

@@ -5,7 +5,7 @@ import numpy as np
 from ice_component.compute.arrays import Floats
 from ice_component.compute.jit import kernel, vectorised
 from ice_component.constants import ZERO_CELSIUS
-from ice_component.contents.table import AREA, ICE_ENERGY, SNOW, VOLUME
+from ice_component.contents.table import AREA, SNOW, VOLUME
 from ice_component.grid.halo import WIDTH
 from ice_component.model.step import IceModel
 from ice_component.parameters import Compiled
@@ -68,7 +68,7 @@ def _surface(
     """The albedo or the temperature (K) of each category, or its sum over their areas in the first plane."""
     for j in range(surface.shape[1]):
         for n in range(len(surface)):
-            contents = carried[j + WIDTH, n * (ICE_ENERGY + p.ice_layers) :]
+            contents = carried[j + WIDTH, n * (carried.shape[1] // len(surface)) :]
             _surface_row(result[0 if summed else n, j], contents, surface[n, j], cloud[j], of_albedo, summed, p)
 
 

@@ -35,6 +35,7 @@ class Section:
     domain: Domain | None = None
     identity: Identity = field(default_factory=dict)  # what writer and reader must share, besides the grid
     optional: Collection[str] = ()  # arrays that keep their present values if the file lacks them
+    lacking: set[str] = field(default_factory=set)  # `restore` notes here which of them it did lack
 
 
 def write_restart(path: str | PathLike[str], ranks: Ranks, sections: Mapping[str, Section]) -> None:
@@ -120,9 +121,12 @@ class RestartFile:
                 self._require_arrays(name, section)
         with self._ranks.failing_together(), self._reading():
             for name, section in sections.items():
+                section.lacking.clear()
                 for key, view in section.arrays.items():
                     if (variable := self._variables.get(f"{name}/{key}")) is not None:
                         view[...] = variable[Part(view, section.domain).place]
+                    else:
+                        section.lacking.add(key)
 
     def refusal(self, cause: str) -> InputError:
         return InputError(f"Cannot restart from {self.path}: {cause}.")

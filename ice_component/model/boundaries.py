@@ -65,7 +65,10 @@ class OpenBoundaries:
         fixed = temperature, temperature, salinity, parameters.boundary_age
         slabs = initial.Slabs(*np.broadcast_arrays(area, thickness, snow_depth, *fixed))
         slabs = slabs if by_category else initial.spread(slabs, parameters)
-        self._data = initial.contents_of(initial.afloat(slabs, parameters), sea, self._p)
+        layout = self._state.layout
+        self._data = initial.contents_of(initial.afloat(slabs, parameters), sea, layout, self._p)
+        for content in layout.optional:
+            layout.fill(self._data[0], content.name, content.inflow)
         if parameters.boundary_velocity == "data":
             self._momentum.to_grid_axes(self._data_velocity, imports["Sb_u"], imports["Sb_v"])
             # Data without ice have no velocity, and must not stand as a wall before ice that arrives.

@@ -4,10 +4,13 @@ import platform
 import warnings
 
 from ice_component.compute.memory import require_memory
+from ice_component.contents.layout import Layout
 from ice_component.errors import InputError
 from ice_component.grid.domain import Domain
 from ice_component.parameters import Parameters
+from ice_component.state import MOMENTS
 
+_ROW_BYTES = 8 * MOMENTS
 _REMEDY = "Use fewer cells, categories or layers, or more machines."
 
 
@@ -31,12 +34,14 @@ def require_room_on(domain: Domain, parameters: Parameters) -> None:
 
 
 def _bytes_under_ice(parameters: Parameters) -> int:
-    return 2000 + parameters.categories * (490 + 48 * parameters.ice_layers)
+    layout = Layout(parameters)
+    for_restart = 40 * layout.fixed_size if layout.optional else 0  # the copy in `IceState.arrays`
+    return 2000 + parameters.categories * (202 + _ROW_BYTES * layout.size + for_restart)
 
 
 def _least_bytes(parameters: Parameters) -> int:
     """Pages that are never written take no room, but the system grants no one array that exceeds its memory."""
-    state = parameters.categories * 48 * (6 + parameters.ice_layers)
+    state = parameters.categories * _ROW_BYTES * Layout(parameters).size
     return max(state, 1400 + parameters.categories * (500 if parameters.dynamics else 100))
 
 

@@ -9,10 +9,11 @@ from numpy.typing import ArrayLike
 from ice_component.compute.arrays import Floats
 from ice_component.compute.jit import kernel
 from ice_component.constants import ZERO_CELSIUS
+from ice_component.contents.layout import Layout
 from ice_component.contents.table import AGE, AREA, ICE_ENERGY, NO_SURFACE, SALT, SNOW, SNOW_ENERGY, VOLUME
 from ice_component.errors import InputError
 from ice_component.grid.domain import Domain
-from ice_component.parameters import Compiled, Parameters
+from ice_component.parameters import LARGEST_TRACER, Compiled, Parameters
 from ice_component.thermodynamics import properties
 from ice_component.thermodynamics.salinity import fixed_salinity, layer_salinity, multiyear_shape
 from ice_component.thickness.categories import category_bounds, gaussian_filling, without_flooding
@@ -78,6 +79,20 @@ def checked_slabs(given: dict[str, ArrayLike], domain: Domain, parameters: Param
     return slabs if by_category else spread(slabs, parameters)
 
 
+def checked_tracer(name: str, values: ArrayLike, domain: Domain, categories: int) -> Floats:
+    """A user's values, with 0 on land: a number, (y, x) or (category, y, x)."""
+    shape = (categories, *domain.shape) if np.ndim(values) == 3 else domain.shape
+    try:
+        array = np.where(domain.sea, np.broadcast_to(_unmasked(values), shape), 0.0)
+    except (TypeError, ValueError):
+        raise InputError(f"The tracer {name}, of shape {np.shape(values)}, must be numbers that fit {shape}.") from None
+    if (bad := ~((array >= 0) & (array <= LARGEST_TRACER))).any():
+        first = tuple(np.argwhere(bad)[0])
+        place = domain.describe_cell(*first[-2:])
+        raise InputError(f"The tracer {name} is {array[first]:g} in {place}; it must lie in 0 to {LARGEST_TRACER:g}.")
+    return array
+
+
 def _unmasked(values: ArrayLike) -> Floats:
     return np.ma.filled(np.ma.asarray(values, np.float64), np.nan)
 
@@ -120,11 +135,11 @@ def balanced_surface(ice: Floats, air: Floats, parameters: Parameters) -> Floats
         return np.where(has_ice, np.minimum((resistance * air + _BASE_CELSIUS) / (resistance + 1), 0.0), NO_SURFACE)
 
 
-def contents_of(slabs: Slabs, sea_salinity: Floats | float, p: Compiled) -> tuple[Floats, Floats]:
-    """The contents (category, quantity, ...) and the surface temperatures (category, ...) of slabs."""
+def contents_of(slabs: Slabs, sea_salinity: Floats | float, layout: Layout, p: Compiled) -> tuple[Floats, Floats]:
+    """The contents (category, quantity, ...), the optional ones 0, and the surface temperatures (category, ...)."""
     categories, *cells = slabs.area.shape
     stacked = np.stack(np.broadcast_arrays(*slabs, sea_salinity)).reshape(len(slabs) + 1, categories, -1)
-    contents = np.zeros((categories, ICE_ENERGY + p.ice_layers, stacked.shape[-1]))
+    contents = np.zeros((categories, layout.size, stacked.shape[-1]))
     _fill(contents, np.ascontiguousarray(stacked), p)
     surface = np.where(slabs.area > 0, slabs.temperature - ZERO_CELSIUS, NO_SURFACE)
     return contents.reshape(*contents.shape[:2], *cells), surface

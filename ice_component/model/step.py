@@ -1,15 +1,12 @@
 """One step of the ice, as the list of its processes."""
 
 from collections.abc import Mapping
-from functools import reduce
 
 import numpy as np
 
 from ice_component.columns.driver import Columns
 from ice_component.compute.arrays import Array, Floats
 from ice_component.compute.threads import Threads
-from ice_component.constants import GRAM
-from ice_component.contents.table import SALT, SNOW, SNOW_ENERGY, VOLUME
 from ice_component.coupling.ledger import Amounts
 from ice_component.dynamics import planes
 from ice_component.dynamics.momentum import Momentum
@@ -105,19 +102,21 @@ class IceModel:
         self.load.start(self.mass())
 
     def mass(self) -> Floats:
-        """kg m-2 of ice and snow."""
-        return self.parameters.ice_density * self.state.volume + self.parameters.snow_density * self.state.snow_volume
+        """kg m-2 of the ice and all that it carries."""
+        return self.state.layout.budgeted(self.state.ice, "mass")
 
     def contents(self) -> Amounts:
         return Amounts(*self._amounts(self.state.ice))
 
     def _amounts(self, ice: Floats) -> Floats:
         """The mass, salt and heat of ice given as (category, quantity, ...)."""
-        held, p = reduce(np.add, ice), self.parameters
-        mass = p.ice_density * held[VOLUME] + p.snow_density * held[SNOW]
-        return np.stack([mass, p.ice_density * GRAM * held[SALT], -reduce(np.add, held[SNOW_ENERGY:])])
+        return np.stack([self.state.layout.budgeted(ice, budget) for budget in Amounts._fields])
 
     def arrays(self) -> dict[str, Array]:
-        """All that a restart must hold."""
+        """What every restart holds."""
         others = {"load": self.load.both, "crossed": self.transport.crossed}
         return self.state.arrays() | self.momentum.arrays() | self.columns.arrays() | others
+
+    def optional_arrays(self) -> dict[str, Array]:
+        """What a restart holds by name, and may lack."""
+        return self.state.optional_arrays() | self.columns.optional_arrays()

@@ -62,7 +62,7 @@ def melt_base(column: Column, below: int, terms: Terms, p: Compiled) -> None:
         for i in range(LANES):
             column.new_thickness[i] += column.slab_thickness[k + 1, i]
     for i in range(LANES):
-        growth = column.growth[i]
+        growth, column.old_ice[i] = column.growth[i], column.new_thickness[i]
         column.salt[i] = column.salinity[i] * column.new_thickness[i] + column.growth_salinity[i] * growth
         column.new_thickness[i] += growth
 

@@ -40,3 +40,9 @@ class Column:
     growth_salinity: Lanes
     depth: Lanes  # m, in re-layering
     energy_above: Lanes  # J m-2, likewise
+    kept_area: Lanes  # the share that has not melted away
+
+    # For passive contents.
+    old_snow: Lanes  # m that melt and sublimation have left of the step's first snow
+    fresh_snow: Lanes  # m, likewise of the snowfall and frost
+    old_ice: Lanes  # m, likewise of its first ice

@@ -4,7 +4,8 @@ from ice_component.compute.arrays import Floats
 from ice_component.compute.elementary import clip, ratio
 from ice_component.compute.jit import vectorised
 from ice_component.compute.records import LANES
-from ice_component.contents.table import AGE, AREA, ICE_ENERGY, SALT, SNOW, SNOW_ENERGY, VOLUME
+from ice_component.contents.rules import Rules, shrink_area
+from ice_component.contents.table import AREA, ICE_ENERGY, SALT, SNOW, SNOW_ENERGY, VOLUME
 from ice_component.parameters import Compiled
 from ice_component.thermodynamics.column import Column
 from ice_component.thermodynamics.properties import ice_temperature, snow_temperature
@@ -62,20 +63,19 @@ def relayer(column: Column, layers: int) -> None:
 
 
 @vectorised
-def store_column(column: Column, contents: Floats, surface: Floats, p: Compiled) -> None:
+def store_column(column: Column, contents: Floats, surface: Floats, rules: Rules, p: Compiled) -> None:
     """Write a re-layered column back. Where the ice has melted through, the category is left empty."""
     for i in range(LANES):
         area, thickness, before = column.area[i], column.new_thickness[i], column.thickness[i]
         # A single category stands for thicknesses from 0 to 2h, whose thin end melts away.
         kept = 1.0 + 0.5 * min(thickness - before, 0.0) / before if p.virtual_melt else 1.0
-        kept = kept if thickness > 0.0 else 0.0
-        contents[AREA, i] = area * kept
-        contents[AGE, i] *= kept
+        column.kept_area[i] = kept if thickness > 0.0 else 0.0
         contents[VOLUME, i] = area * thickness
         contents[SALT, i] = area * column.salt[i]
         contents[SNOW, i] = area * column.snow_depth[i]
         contents[SNOW_ENERGY, i] = area * column.snow_depth[i] * column.snow_energy[i]
         surface[i] = column.surface_temperature[i]
+    shrink_area(contents, column.kept_area, rules)
     for k in range(p.ice_layers):
         for i in range(LANES):
             contents[ICE_ENERGY + k, i] = column.area[i] * column.layer_energy[k, i]

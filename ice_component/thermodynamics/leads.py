@@ -7,8 +7,8 @@ from ice_component.compute.elementary import exp, log, ratio
 from ice_component.compute.jit import formula, stage, vectorised
 from ice_component.compute.records import LANES
 from ice_component.contents import terms as entry
-from ice_component.contents.removal import hand_to_ocean
-from ice_component.contents.table import SNOW_ENERGY
+from ice_component.contents.removal import EVERY_CARRIER, hand_to_ocean
+from ice_component.contents.rules import Rules
 from ice_component.contents.terms import LEADS, Terms
 from ice_component.parameters import Compiled
 from ice_component.thermodynamics.surroundings import Fluxes, Sea
@@ -88,21 +88,21 @@ def lateral_melt_rate(concentration: float, excess_temperature: float) -> float:
 
 
 @stage
-def melt_edges(ice: Floats, share: Floats, fluxes: Fluxes, sea: Sea, dt: float, terms: Terms, p: Compiled) -> None:
+def melt_edges(ice: Floats, share: Floats, fluxes: Fluxes, sea: Sea, dt: float, terms: Terms, rules: Rules) -> None:
     """Floes shrink at fixed thickness. The leads pay the heat, as far as they have it, and get the water."""
     for i in range(LANES):
         excess = sea.temperature[LEADS, i] - sea.freezing_point[LEADS, i]
         share[i] = min(lateral_melt_rate(fluxes.concentration[i], excess) * dt, 1.0)
-    _limit_to_heat(share, ice, fluxes.spare_heat)
+    _limit_to_heat(share, ice, fluxes.spare_heat, rules)
     for category in range(len(ice)):
-        hand_to_ocean(ice[category], share, entry.LATERAL_MELT, LEADS, terms, p)
+        hand_to_ocean(ice[category], share, EVERY_CARRIER, entry.LATERAL_MELT, LEADS, terms, rules)
 
 
 @stage
-def _limit_to_heat(share: Floats, ice: Floats, heat: Floats) -> None:
+def _limit_to_heat(share: Floats, ice: Floats, heat: Floats, rules: Rules) -> None:
     for i in range(LANES):
         needed = 0.0
         for category in range(len(ice)):
-            for quantity in range(SNOW_ENERGY, ice.shape[1]):
-                needed += ice[category, quantity, i]
+            for row in range(len(rules)):
+                needed -= rules[row].heat * ice[category, row, i]
         share[i] = min(share[i], ratio(heat[i], needed))

@@ -27,6 +27,9 @@ class NewIce:
     area: Lanes  # taken from the open water
     lead_volume: Lanes  # m, in that area
     accretion: Lanes  # m added under all the ice
+    # What one category has just gained.
+    added_area: Lanes
+    added_volume: Lanes  # m
 
 
 @formula
@@ -80,6 +83,7 @@ def stack_new_ice(column: Column, new: NewIce, contents: Floats, thinnest: float
         share = 1.0 if (new.thickness[i] > thinnest) & (new.thickness[i] <= thickest) else 0.0
         contents[AREA, i] += share * new.area[i]
         from_leads, under = share * new.lead_volume[i], contents[AREA, i] * new.accretion[i]
+        new.added_area[i], new.added_volume[i] = share * new.area[i], from_leads + under
         volume = contents[VOLUME, i] + from_leads
         column.growth[i] = from_leads * new.energy[i] * (1.0 / layers)
         column.depth[i] = ratio(layers, volume)

@@ -67,6 +67,7 @@ def change_snow(column: Column, fluxes: Fluxes, category: int, dt: float, terms:
         column.to_sublimate[i] = density * (vapour + frost - fresh_vapour - old_vapour)
         fresh, old = fresh - fresh_vapour, old - old_vapour
         column.snow_depth[i] = fresh + old
+        column.old_snow[i], column.fresh_snow[i] = old, fresh
         column.snow_energy[i] = ratio(fresh * fresh_energy + old * old_energy, fresh + old)
 
         _book_vapour(terms, entry.SNOWFALL, i, _snow_gain(area, fallen, fresh_energy, 0.0, 0.0, p))

@@ -5,8 +5,9 @@ from ice_component.compute.elementary import ratio
 from ice_component.compute.jit import stage, vectorised
 from ice_component.compute.records import LANES, any_positive
 from ice_component.constants import GRAM
-from ice_component.contents.removal import hand_to_ocean
-from ice_component.contents.table import AGE, AREA, NEGLIGIBLE, SALT, SNOW, SNOW_ENERGY, VOLUME
+from ice_component.contents.removal import EVERY_CARRIER, goes_with, hand_to_ocean
+from ice_component.contents.rules import Rules, shrink_area
+from ice_component.contents.table import AREA, NEGLIGIBLE, SALT, SNOW, VOLUME
 from ice_component.contents.terms import CLEAN_UP, WHOLE_CELL, Gain, Terms, book_exchange
 from ice_component.parameters import Compiled
 from ice_component.thermodynamics.salinity import allowed_salinity
@@ -16,64 +17,69 @@ _NEGLIGIBLE_SNOW = 1e-20  # m; transport leaves ever smaller amounts, which end 
 
 
 @stage
-def remove_traces(ice: Floats, share: Floats, terms: Terms, p: Compiled) -> None:
-    """Hand negligible categories to the ocean, and with them any negative round-off."""
+def remove_traces(ice: Floats, share: Floats, terms: Terms, rules: Rules) -> None:
+    """Hand negligible categories and negligible snow to the ocean, and with them any negative round-off."""
     for category in range(len(ice)):
         contents = ice[category]
-        if _mark_traces(contents, share):
-            hand_to_ocean(contents, share, CLEAN_UP, WHOLE_CELL, terms, p)
-        _remove_snow_traces(contents, terms, p)
+        for carrier in (EVERY_CARRIER, SNOW):
+            if _mark_traces(contents, share, carrier, rules):
+                hand_to_ocean(contents, share, carrier, CLEAN_UP, WHOLE_CELL, terms, rules)
+        _drop_negative_passives(contents, rules)
 
 
 @vectorised
-def _mark_traces(contents: Floats, share: Floats) -> bool:
+def _mark_traces(contents: Floats, share: Floats, carrier: int, rules: Rules) -> bool:
     for i in range(LANES):
         share[i] = 0.0
-    for quantity in range(len(contents)):
-        for i in range(LANES):
-            share[i] += abs(contents[quantity, i])
+    for row in range(len(contents)):
+        if goes_with(rules, row, carrier):
+            for i in range(LANES):
+                share[i] += abs(contents[row, i])
     for i in range(LANES):
-        trace = (contents[AREA, i] < NEGLIGIBLE) | (contents[VOLUME, i] < NEGLIGIBLE)
-        share[i] = 1.0 if trace & (share[i] > 0.0) else 0.0
+        no_ice = (contents[AREA, i] < NEGLIGIBLE) | (contents[VOLUME, i] < NEGLIGIBLE)
+        no_snow = contents[SNOW, i] < _NEGLIGIBLE_SNOW
+        share[i] = 1.0 if (no_snow if carrier == SNOW else no_ice) & (share[i] > 0.0) else 0.0
     return any_positive(share)
 
 
 @vectorised
-def _remove_snow_traces(contents: Floats, terms: Terms, p: Compiled) -> None:
-    for i in range(LANES):
-        share = 1.0 if contents[SNOW, i] < _NEGLIGIBLE_SNOW else 0.0
-        snow, heat = share * contents[SNOW, i], share * contents[SNOW_ENERGY, i]
-        book_exchange(terms, CLEAN_UP, WHOLE_CELL, i, Gain(0.0, -p.snow_density * snow, 0.0, heat), -heat)
-        contents[SNOW, i] -= snow
-        contents[SNOW_ENERGY, i] -= heat
-        contents[AGE, i] = max(contents[AGE, i], 0.0)
+def _drop_negative_passives(contents: Floats, rules: Rules) -> None:
+    for row in range(AREA + 1, len(contents)):
+        if rules[row].is_passive:
+            for i in range(LANES):
+                contents[row, i] = max(contents[row, i], 0.0)
 
 
 @vectorised
-def thicken_thinnest(contents: Floats, p: Compiled) -> None:
-    """Ice thinner than `min_thickness` keeps its volume on a smaller area."""
+def thicken_thinnest(contents: Floats, kept: Floats, rules: Rules, p: Compiled) -> None:
+    """Ice thinner than `min_thickness` keeps its volume on a smaller area. `kept` is scratch."""
     for i in range(LANES):
         least_volume = p.min_thickness * contents[AREA, i]
-        kept = max(contents[VOLUME, i], 0.0) / least_volume if contents[VOLUME, i] < least_volume else 1.0
-        kept = kept if least_volume > 0.0 else 1.0
-        contents[AREA, i] *= kept
-        contents[AGE, i] *= kept
+        share = max(contents[VOLUME, i], 0.0) / least_volume if contents[VOLUME, i] < least_volume else 1.0
+        kept[i] = share if least_volume > 0.0 else 1.0
+    shrink_area(contents, kept, rules)
+
+
+@stage
+def cap_concentration(ice: Floats, kept: Floats, rules: Rules, p: Compiled) -> None:
+    """Shrink all areas alike to `max_concentration`. `kept` is scratch."""
+    if _find_excess(kept, ice, p):
+        for category in range(len(ice)):
+            shrink_area(ice[category], kept, rules)
 
 
 @vectorised
-def cap_concentration(ice: Floats, scale: Floats, p: Compiled) -> None:
-    """Shrink all areas alike to `max_concentration`. Volumes stay."""
+def _find_excess(kept: Floats, ice: Floats, p: Compiled) -> bool:
     for i in range(LANES):
-        scale[i] = 0.0
+        kept[i] = 0.0
     for category in range(len(ice)):
         for i in range(LANES):
-            scale[i] += ice[category, AREA, i]
+            kept[i] += ice[category, AREA, i]
+    too_full = 0
     for i in range(LANES):
-        scale[i] = p.max_concentration / scale[i] if scale[i] > p.max_concentration else 1.0
-    for category in range(len(ice)):
-        for i in range(LANES):
-            ice[category, AREA, i] *= scale[i]
-            ice[category, AGE, i] *= scale[i]
+        too_full += kept[i] > p.max_concentration
+        kept[i] = p.max_concentration / kept[i] if kept[i] > p.max_concentration else 1.0
+    return too_full > 0
 
 
 @vectorised

@@ -6,7 +6,8 @@ from ice_component.compute.arrays import Floats
 from ice_component.compute.elementary import clip, ratio
 from ice_component.compute.jit import formula, vectorised
 from ice_component.compute.records import LANES, Lanes
-from ice_component.contents.table import AGE, AREA, VOLUME
+from ice_component.contents.rules import Rules, shrink_area
+from ice_component.contents.table import AREA, VOLUME
 from ice_component.parameters import MAX_CATEGORIES
 from ice_component.thickness.transfer import BY_AREA, BY_VOLUME, Transfer
 
@@ -18,6 +19,7 @@ class Remapping:
     after: Annotated[Floats, (MAX_CATEGORIES, LANES)]
     moved_bound: Annotated[Floats, (MAX_CATEGORIES + 1, LANES)]
     valid: Lanes  # 0 where the bounds moved too far, which leaves the cell to re-binning
+    kept: Lanes  # the share of the first category's area that does not melt through
 
 
 @formula
@@ -74,16 +76,15 @@ def move_bounds(remap: Remapping, bounds: Floats) -> None:
 
 
 @vectorised
-def open_thinnest(remap: Remapping, contents: Floats, first_bound: float) -> None:
+def open_thinnest(remap: Remapping, contents: Floats, first_bound: float, rules: Rules) -> None:
     """Where the first category melted, its thinnest ice has become open water. The volume stays."""
     for i in range(LANES):
         before, after = remap.before[0, i], remap.after[0, i]
         melted_through, _ = linear_part(before, 0.0, first_bound, 0.0, before - after)
         lost = min(melted_through, 1.0 - ratio(after, before))
         kept = 1.0 - lost if (remap.valid[i] > 0.0) & (after > 0.0) & (after < before) else 1.0
-        contents[AREA, i] *= kept
-        contents[AGE, i] *= kept
-        remap.after[0, i] = ratio(after, kept)
+        remap.kept[i], remap.after[0, i] = kept, ratio(after, kept)
+    shrink_area(contents, remap.kept, rules)
 
 
 @vectorised

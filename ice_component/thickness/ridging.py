@@ -1,18 +1,33 @@
 """Ridging and rafting, until ice and open water fill the cell again (Vancoppenolle et al. 2009, section 2.5)."""
 
+from typing import Annotated
+
 from ice_component.compute.arrays import Floats
 from ice_component.compute.elementary import clip, ratio
 from ice_component.compute.jit import stage, vectorised
 from ice_component.compute.records import LANES, Lanes, any_positive
 from ice_component.constants import GRAM
-from ice_component.contents.table import AGE, AREA, ICE_ENERGY, SALT, SNOW, SNOW_ENERGY, VOLUME
-from ice_component.contents.terms import RIDGING, WHOLE_CELL, Gain, Terms, book_exchange
+from ice_component.contents.removal import kind_of_mass
+from ice_component.contents.rules import PER_DEGREE, PER_SALINITY, PER_VOLUME, Rules
+from ice_component.contents.table import AREA, VOLUME
+from ice_component.contents.terms import (
+    GAINED_HEAT,
+    GAINED_ICE,
+    GAINED_SALT,
+    GAINED_SNOW,
+    RIDGING,
+    WHOLE_CELL,
+    Gain,
+    Terms,
+    book_exchange,
+)
 from ice_component.parameters import Compiled
 from ice_component.thermodynamics.surroundings import Sea
 from ice_component.thickness.participation import Participation, find_participation, porosity, ridge_range, sum_areas
 
 MAX_PASSES = 20
 AREA_TOLERANCE = 1e-10
+OF_VOLUME, OF_AREA = 0, 1
 
 
 class Ridging:
@@ -26,10 +41,11 @@ class Ridging:
     ridged: Lanes
     rafted: Lanes
     # Shares of that donor which one receiver gets.
-    area_share: Lanes
-    volume_share: Lanes
-    snow_share: Lanes
+    in_ridges: Annotated[Floats, (2, LANES)]  # OF_VOLUME or OF_AREA
+    in_rafts: Annotated[Floats, (2, LANES)]
+    share: Lanes  # of the volume, in both
     pores: Lanes  # m of sea water
+    water: Annotated[Floats, (PER_DEGREE + 1, LANES)]  # what a rule's `pore_source` picks
 
 
 @stage
@@ -41,9 +57,13 @@ def ridge(
     bounds: Floats,
     sea: Sea,
     terms: Terms,
+    rules: Rules,
     p: Compiled,
 ) -> None:
     """`ridging.open_water` and `ridging.closing` are the inputs; `donors` is scratch in the shape of `ice`."""
+    for i in range(LANES):
+        ridging.water[PER_VOLUME, i] = 1.0
+        ridging.water[PER_SALINITY, i], ridging.water[PER_DEGREE, i] = sea.mean_salinity[i], sea.mean_temperature[i]
     for _ in range(MAX_PASSES):
         sum_areas(part.total_area, ice, ridging.open_water)
         if not _plan_pass(ridging, part):
@@ -52,10 +72,10 @@ def ridge(
         _close_open_water(ridging, part, ice)
         _copy(donors, ice)
         for donor in range(len(ice)):
-            if _take(ridging, part, ice[donor], donors[donor], donor, sea, terms, p):
+            if _take(ridging, part, ice[donor], donors[donor], donor, sea, terms, rules, p):
                 for receiver in range(len(ice)):
                     if _share_out(ridging, part, donors[donor], donor, bounds[receiver], bounds[receiver + 1], p):
-                        _give(ridging, ice[receiver], donors[donor], sea, p)
+                        _give(ridging, ice[receiver], donors[donor], rules)
 
 
 @vectorised
@@ -106,9 +126,11 @@ def _take(
     donor: int,
     sea: Sea,
     terms: Terms,
+    rules: Rules,
     p: Compiled,
 ) -> bool:
-    """Remove a donor's share; book the sea water that its ridges trap and the snow that falls off."""
+    """Remove a donor's share; book the sea water that its ridges trap and whatever falls off."""
+    gained = terms.pending
     for i in range(LANES):
         per_area = ratio(ridging.gross_closing[i], before[AREA, i])
         ridged = min(part.ridging[donor, i] * per_area, 1.0)
@@ -116,15 +138,30 @@ def _take(
         ridging.ridged[i], ridging.rafted[i], ridging.scale[i] = ridged, rafted, ridged + rafted
         porous = porosity(part.thickness[donor, i], part.ridge_thickness[donor, i], p)
         pore_water = p.ice_density * porous * ridged * before[VOLUME, i]
-        spilt = ridged * (1.0 - p.ridge_snow_kept) + rafted * (1.0 - p.raft_snow_kept)
-        heat = pore_water * p.water_heat_capacity * sea.mean_temperature[i] + spilt * before[SNOW_ENERGY, i]
-        salt = pore_water * GRAM * sea.mean_salinity[i]
-        gain = Gain(pore_water, -p.snow_density * spilt * before[SNOW, i], salt, heat)
-        book_exchange(terms, RIDGING, WHOLE_CELL, i, gain, -heat)
-    for quantity in range(len(contents)):
+        gained[GAINED_ICE, i], gained[GAINED_SNOW, i] = pore_water, 0.0
+        gained[GAINED_SALT, i] = pore_water * GRAM * sea.mean_salinity[i]
+        gained[GAINED_HEAT, i] = pore_water * p.water_heat_capacity * sea.mean_temperature[i]
+    for row in range(len(contents)):
         for i in range(LANES):
-            contents[quantity, i] -= ridging.scale[i] * before[quantity, i]
+            contents[row, i] -= ridging.scale[i] * before[row, i]
+        if min(rules[row].kept_in_ridges, rules[row].kept_in_rafts) < 1.0:
+            _spill(gained, ridging, before[row], rules, row)
+    for i in range(LANES):
+        gain = Gain(gained[GAINED_ICE, i], gained[GAINED_SNOW, i], gained[GAINED_SALT, i], gained[GAINED_HEAT, i])
+        book_exchange(terms, RIDGING, WHOLE_CELL, i, gain, -gain.heat)
     return any_positive(ridging.scale)
+
+
+@vectorised
+def _spill(gained: Floats, ridging: Ridging, before: Floats, rules: Rules, row: int) -> None:
+    rule, kind = rules[row], kind_of_mass(rules, row)
+    off_ridges, off_rafts = 1.0 - rule.kept_in_ridges, 1.0 - rule.kept_in_rafts
+    mass, salt, heat = rule.mass, rule.salt, rule.heat
+    for i in range(LANES):
+        spilt = ridging.ridged[i] * off_ridges + ridging.rafted[i] * off_rafts
+        gained[kind, i] -= mass * spilt * before[i]
+        gained[GAINED_SALT, i] -= salt * spilt * before[i]
+        gained[GAINED_HEAT, i] -= heat * spilt * before[i]
 
 
 @vectorised
@@ -139,24 +176,19 @@ def _share_out(
         by_area = ridging.ridged[i] * (y - x) / ((high - low) * ridge)
         ridged = by_area * 0.5 * (x + y)
         rafted = ridging.rafted[i] if (2.0 * h > thinnest) & (2.0 * h <= thickest) else 0.0
-        ridging.area_share[i] = by_area * h + 0.5 * rafted
-        ridging.volume_share[i] = ridged + rafted
-        ridging.snow_share[i] = p.ridge_snow_kept * ridged + p.raft_snow_kept * rafted
+        ridging.in_ridges[OF_VOLUME, i], ridging.in_ridges[OF_AREA, i] = ridged, by_area * h
+        ridging.in_rafts[OF_VOLUME, i], ridging.in_rafts[OF_AREA, i] = rafted, 0.5 * rafted
+        ridging.share[i] = ridged + rafted
         ridging.pores[i] = porosity(h, ridge, p) * ridged * before[VOLUME, i]
-    return any_positive(ridging.volume_share)
+    return any_positive(ridging.share)
 
 
 @vectorised
-def _give(ridging: Ridging, contents: Floats, before: Floats, sea: Sea, p: Compiled) -> None:
-    for i in range(LANES):
-        contents[AREA, i] += ridging.area_share[i] * before[AREA, i]
-        contents[AGE, i] += ridging.area_share[i] * before[AGE, i]
-        contents[VOLUME, i] += ridging.volume_share[i] * before[VOLUME, i] + ridging.pores[i]
-        contents[SALT, i] += ridging.volume_share[i] * before[SALT, i] + ridging.pores[i] * sea.mean_salinity[i]
-        contents[SNOW, i] += ridging.snow_share[i] * before[SNOW, i]
-        contents[SNOW_ENERGY, i] += ridging.snow_share[i] * before[SNOW_ENERGY, i]
-    heat_per_layer = p.ice_density * p.water_heat_capacity / p.ice_layers
-    for layer in range(ICE_ENERGY, len(contents)):
+def _give(ridging: Ridging, contents: Floats, before: Floats, rules: Rules) -> None:
+    for row in range(len(contents)):
+        rule = rules[row]
+        basis, source = OF_AREA if rule.follows_area else OF_VOLUME, rule.pore_source
+        on_ridges, on_rafts, in_pores = rule.kept_in_ridges, rule.kept_in_rafts, rule.in_pores
         for i in range(LANES):
-            pore_heat = ridging.pores[i] * heat_per_layer * sea.mean_temperature[i]
-            contents[layer, i] += ridging.volume_share[i] * before[layer, i] - pore_heat
+            share = on_ridges * ridging.in_ridges[basis, i] + on_rafts * ridging.in_rafts[basis, i]
+            contents[row, i] += share * before[row, i] + ridging.pores[i] * in_pores * ridging.water[source, i]

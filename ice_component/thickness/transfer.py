@@ -6,7 +6,8 @@ from ice_component.compute.arrays import Floats
 from ice_component.compute.elementary import ratio
 from ice_component.compute.jit import stage, vectorised
 from ice_component.compute.records import LANES, Lanes, any_positive
-from ice_component.contents.table import AGE, AREA, VOLUME
+from ice_component.contents.rules import Rules
+from ice_component.contents.table import AREA, VOLUME
 from ice_component.parameters import MAX_CATEGORIES
 
 BY_AREA, BY_VOLUME = 0, 1
@@ -22,10 +23,10 @@ class Transfer:
 
 
 @vectorised
-def move_across(transfer: Transfer, ice: Floats, surface: Floats, first: int, stop: int) -> None:
+def move_across(transfer: Transfer, ice: Floats, surface: Floats, first: int, stop: int, rules: Rules) -> None:
     """Apply the transfers at the bounds from `first` to `stop`, all from the same starting state.
 
-    Age and surface temperature go with the area, and everything else with the volume.
+    The surface temperature goes with the area, and the snow with the volume.
     """
     for lower in range(first, stop):
         for i in range(LANES):
@@ -36,7 +37,7 @@ def move_across(transfer: Transfer, ice: Floats, surface: Floats, first: int, st
             surface[lower + 1, i] += difference * ratio(up, upper_area + up)
             surface[lower, i] -= difference * ratio(down, lower_area + down)
     for quantity in range(ice.shape[1]):
-        basis = BY_AREA if quantity in (AREA, AGE) else BY_VOLUME
+        basis = BY_AREA if rules[quantity].carrier == AREA else BY_VOLUME
         for i in range(LANES):
             transfer.arriving[i] = 0.0
         for lower in range(first, stop):
@@ -50,7 +51,7 @@ def move_across(transfer: Transfer, ice: Floats, surface: Floats, first: int, st
 
 
 @stage
-def rebin(transfer: Transfer, ice: Floats, surface: Floats, bounds: Floats) -> None:
+def rebin(transfer: Transfer, ice: Floats, surface: Floats, bounds: Floats, rules: Rules) -> None:
     """Bring every category back within its bounds: promote an excess, and demote ice that is too thin."""
     for lower in range(len(ice) - 1):
         bound = bounds[lower + 1]
@@ -62,7 +63,7 @@ def rebin(transfer: Transfer, ice: Floats, surface: Floats, bounds: Floats) -> N
             transfer.upward[lower, BY_VOLUME, i] = 1.0 - kept * kept
             transfer.downward[lower, BY_AREA, i] = transfer.downward[lower, BY_VOLUME, i] = 0.0
         if any_positive(transfer.upward[lower, BY_AREA]):
-            move_across(transfer, ice, surface, lower, lower + 1)
+            move_across(transfer, ice, surface, lower, lower + 1, rules)
     for lower in range(len(ice) - 2, -1, -1):
         bound = bounds[lower + 1]
         for i in range(LANES):
@@ -71,4 +72,4 @@ def rebin(transfer: Transfer, ice: Floats, surface: Floats, bounds: Floats) -> N
             transfer.downward[lower, BY_AREA, i] = transfer.downward[lower, BY_VOLUME, i] = share
             transfer.upward[lower, BY_AREA, i] = transfer.upward[lower, BY_VOLUME, i] = 0.0
         if any_positive(transfer.downward[lower, BY_AREA]):
-            move_across(transfer, ice, surface, lower, lower + 1)
+            move_across(transfer, ice, surface, lower, lower + 1, rules)

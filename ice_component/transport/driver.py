@@ -80,7 +80,7 @@ class Transport:
         threads.run(lambda thread: prather.advect(carried, self._sweeps, self._shares[thread], *where, x_first))
         threads.run(
             lambda thread: guard.limit_heights(
-                carried, before, concentration, *where, threads.share(thread, len(holds))
+                carried, before, concentration, self.strips, self._state.rules, threads.share(thread, len(holds))
             )
         )
 

@@ -86,7 +86,7 @@ def test_a_breakdown_gives_process_time_place_state_and_forcing():
     rig.model.state.ice[2, ICE_ENERGY, 1, 4] = np.nan
     with pytest.raises(SeaIceError, match=r"01:00:00.*conduction.*j=1, i=4.*latitude 80.*volume \[.*Sa_tbot 250"):
         rig.run()
-    with pytest.raises(SeaIceError, match="earlier step failed"):
+    with pytest.raises(SeaIceError, match="earlier call failed"):
         rig.run()
 
 

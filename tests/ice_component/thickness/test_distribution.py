@@ -59,9 +59,9 @@ def remapped(areas, before, after):
     b.remapping.before[:5] = np.array(before)[:, None]
     remapping.measure_thickness(b.remapping.after, b.ice)
     remapping.move_bounds(b.remapping, BOUNDS)
-    remapping.open_thinnest(b.remapping, b.ice[0], BOUNDS[1])
+    remapping.open_thinnest(b.remapping, b.ice[0], BOUNDS[1], b.rules)
     remapping.plan_transfers(b.transfer, b.remapping, BOUNDS)
-    transfer.move_across(b.transfer, b.ice, b.surface, 0, 4)
+    transfer.move_across(b.transfer, b.ice, b.surface, 0, 4, b.rules)
     return b.ice[..., 0]
 
 
@@ -80,7 +80,7 @@ def test_melt_of_an_even_distribution_opens_its_thin_end():
 def test_rebinning_brings_every_category_within_bounds():
     b, _ = filled([0.3, 0.1, 0, 0.2, 0.1], [9, 0.2, 0, 0.5, 3])
     before = b.ice.sum(axis=0)
-    transfer.rebin(b.transfer, b.ice, b.surface, BOUNDS)
+    transfer.rebin(b.transfer, b.ice, b.surface, BOUNDS, b.rules)
     area, volume = b.ice[:, AREA, 0], b.ice[:, VOLUME, 0]
     assert b.ice.sum(axis=0) == approx(before, rel=1e-14)
     assert np.all((volume >= BOUNDS[:-1] * area) & (volume <= BOUNDS[1:] * area))
@@ -112,7 +112,7 @@ def ridged(areas, thicknesses, **parameters):
     b, p = filled(areas, thicknesses, **parameters)
     b.sea.mean_salinity[:], b.sea.mean_temperature[:] = 34, -1.8
     before = b.ice[..., 0].sum(axis=0)
-    ridge(b.ridging, b.participation, b.ice, b.spare_ice, BOUNDS, b.sea, b.terms, p)
+    ridge(b.ridging, b.participation, b.ice, b.spare_ice, BOUNDS, b.sea, b.terms, b.rules, p)
     return before, b.ice[..., 0], b.terms.ocean[terms.WHOLE_CELL, :3, 0]
 
 
