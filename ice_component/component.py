@@ -64,7 +64,7 @@ class IceComponent(Component):
         require_room_on(self.domain, self.parameters)
         _require_usable(grid)
         self._model = IceModel(self.domain, self.parameters)
-        self._model.columns.forcing["Sa_cloud"][:] = DEFAULT_CLOUD  # for the first albedos
+        self._model.forcing["Sa_cloud"][:] = DEFAULT_CLOUD  # for the first albedos
         self._outputs = Outputs(self._model)
         self._pile_ups = PileUpWatch(self.domain, self.parameters)
         self._freezing_points = FreezingWatch(self.domain, self._model.p)
@@ -263,8 +263,7 @@ class IceComponent(Component):
         }
 
     def _resume(self) -> None:
-        self._model.state.resume(self._lacking, self._tracer_values)
-        self._model.momentum.resume()
+        self._model.resume(self._lacking, self._tracer_values)
         if self._held_fluxes:
             self._held_fluxes.resume()
         if self._cmeps and not self._cmeps.has_run:

@@ -101,7 +101,7 @@ def run_benchmark(size: int = 128, steps: int = 24, comm: Any = None, threads: i
     case = Benchmark(size, comm, Parameters(**PARAMETERS.model_dump(exclude={"threads"}), threads=threads))
     model, seconds = case.ice._model, defaultdict[str, list[float]](list)
     parts = {
-        "evp": (model.momentum, "solve"),
+        "evp": (model.solver, "solve"),
         "transport": (model.transport, "step"),
         "columns": (model.columns, "step"),
     }

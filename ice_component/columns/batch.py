@@ -11,6 +11,7 @@ from ice_component.contents.layout import Layout
 from ice_component.contents.rules import Rules, rules_for
 from ice_component.contents.terms import Gain, Terms
 from ice_component.parameters import Parameters
+from ice_component.sunlight.optics import PAST_LAYER
 from ice_component.surface.forcing import Forcing
 from ice_component.surface.given_fluxes import Given
 from ice_component.surface.redistributor import IceMeans
@@ -31,6 +32,7 @@ class Batch(NamedTuple):
     ice: Floats  # (category, quantity, lane)
     spare_ice: Floats
     surface: Floats  # (category, lane), °C
+    optics: Floats  # (category, row, lane), from `find_optics`
     spare: Floats  # (lane)
     forcing: Forcing
     forcing_rows: Floats  # the same memory as (field, lane)
@@ -59,6 +61,7 @@ def new_batch(parameters: Parameters) -> Batch:
         ice=np.zeros(shape),
         spare_ice=np.zeros(shape),
         surface=np.zeros((parameters.categories, LANES)),
+        optics=np.zeros((parameters.categories, PAST_LAYER + parameters.ice_layers, LANES)),
         spare=np.zeros(LANES),
         forcing=forcing,
         forcing_rows=rows_of(forcing),

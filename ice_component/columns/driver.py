@@ -15,20 +15,14 @@ from ice_component.errors import ModelError
 from ice_component.grid.domain import Domain
 from ice_component.parameters import Compiled, Parameters
 from ice_component.state import IceState
-from ice_component.surface.forcing import FORCING, TopLayer
+from ice_component.surface.forcing import GriddedForcing, TopLayer
 from ice_component.surface.inputs import by_level
 from ice_component.thickness.categories import category_bounds
-
-_ALWAYS_READ = ("Sa_wspd", *FORCING[FORCING.index("latitude") :])  # a batch also uses the first as scratch
 
 
 class Columns:
     def __init__(self, domain: Domain, state: IceState, parameters: Parameters, p: Compiled, threads: Threads) -> None:
         self._domain, self._state, self._parameters, self._p = domain, state, parameters, p
-        self._forcing = np.zeros((len(FORCING), *domain.shape))
-        self.forcing = dict(zip(FORCING, self._forcing, strict=True))
-        self.forcing["latitude"][:] = domain.local(domain.grid.lat)
-        self.motion = self._forcing[FORCING.index("closing") :]  # the dynamics fill these
         self.totals = new_totals(domain.sea.size, parameters)
         self.by_column = True  # whether anyone reads the exchanges of each ocean column
         self._bounds = category_bounds(parameters)
@@ -37,20 +31,15 @@ class Columns:
         self.top_layer: TopLayer  # set before each interval
         self._had_ice = np.zeros(domain.shape, bool)
         self._imports: Mapping[str, Floats] = {}
-        self._supplied = np.arange(len(FORCING))
 
     def begin_interval(self, imports: Mapping[str, Floats]) -> None:
         self._imports = imports
-        for name in imports.keys() & self.forcing.keys():
-            self.forcing[name][:] = imports[name]
-        filled = {*imports, *_ALWAYS_READ}
-        self._supplied = np.flatnonzero([name in filled for name in FORCING])
         totals = self.totals
         virtual = self._parameters.embedding == "virtual_salt"
         for total in (totals.air, totals.ocean, *[totals.virtual] * virtual, *[totals.columns] * self.by_column):
             total.fill(0.0)
 
-    def step(self, reached: Mask | None, dt: float) -> None:
+    def step(self, forcing: GriddedForcing, reached: Mask | None, dt: float) -> None:
         """`reached` marks the cells that held ice, or into which transport may have brought it."""
         state, sea = self._state, self._domain.sea
         may_have_ice = state.concentration > 0 if reached is None else reached
@@ -63,8 +52,8 @@ class Columns:
             padded_width=state.carried.shape[-1],
             sums=state.sums.reshape(-1, sea.size),
             surface_temperature=state.surface_temperature.reshape(-1, sea.size),
-            forcing=self._forcing.reshape(-1, sea.size),
-            supplied=self._supplied,
+            forcing=forcing.planes.reshape(-1, sea.size),
+            supplied=forcing.supplied,
             by_level=by_level(self._imports, self.top_layer, self._parameters),
             bounds=self._bounds,
         )

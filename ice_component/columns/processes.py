@@ -50,7 +50,7 @@ def meet_sea(b: Batch, top_layer: TopLayer, count: int, dt: float, p: Compiled) 
 @stage
 def meet_air(b: Batch, given: ByLevel, count: int, dt: float, p: Compiled) -> None:
     """Find the fluxes over each category and over the leads. Without thermodynamics the ice takes none."""
-    air_exchange.survey_surface(b.fluxes, b.ice[:count], b.forcing, b.surface, p)
+    air_exchange.survey_surface(b.fluxes, b.optics, b.ice[:count], b.forcing, b.surface, p)
     count = count if p.thermodynamics else 0
     if p.atmosphere_is_air_state:
         for n in range(count):
@@ -76,7 +76,7 @@ def grow_and_melt(b: Batch, n: int, dt: float, p: Compiled) -> None:
     """The vertical thermodynamics of category n."""
     column, equation, fluxes, sea, terms, below = b.column, b.heat_equation, b.fluxes, b.sea, b.terms, n + 1
     layers.load_column(column, b.ice[n], b.surface[n], sea, below, p)
-    conduction.set_up_heat_equation(equation, column, fluxes, sea, n, p)
+    conduction.set_up_heat_equation(equation, column, b.optics[n], fluxes, sea, n, p)
     conduction.solve_heat_equation(equation, column, fluxes, sea, n, dt, p)
     conduction.close_heat_equation(equation, column, fluxes, sea, n, dt, terms, p)
     surface_change.change_snow(column, fluxes, n, dt, terms, p)

@@ -1,10 +1,13 @@
 """Changes to numba's compiler pipeline, for functions that only compiled code calls.
 
-They change speed alone: SEAICE_PLAIN_NUMBA=1 turns them off, and gives the same bits.
+They change speed alone, and give the same bits. Only `jit` imports this module, and does without it if it must.
 """
 
+from collections.abc import Mapping
 from typing import Any
 
+import numba
+import numpy as np
 from llvmlite import ir
 from numba.core import types
 from numba.core.analysis import compute_cfg_from_blocks
@@ -13,8 +16,9 @@ from numba.core.compiler import CompilerBase, DefaultPassBuilder
 from numba.core.compiler_machinery import register_pass
 from numba.core.lowering import Lower
 from numba.core.typed_passes import NativeLowering
+from numba.extending import register_jitable
 
-from ice_component.compute.arrays import STRIP
+from ice_component.compute.arrays import STRIP, Floats
 
 
 class _WithoutEnvironment:
@@ -169,3 +173,32 @@ STAGE = _pipeline("stage", Lower)
 FORMULA = _pipeline("formula", _ForwardIndices)
 VECTORISED = _pipeline("vectorised", _IndependentLoops, no_overlap=True)
 STRIPWISE = _pipeline("stripwise", _StripLoops, no_overlap=True)
+
+
+def try_out(flags: Mapping[str, Any]) -> None:
+    """Compile and run a small kernel that takes every pipeline. Raises if this numba's internals do not suit them."""
+
+    @register_jitable(pipeline_class=FORMULA, forceinline=True, **flags)
+    def increment(values: Floats, i: int, record: Any) -> None:
+        values[0, i] += record.step
+
+    def loop_through(pipeline: type) -> Any:
+        @register_jitable(pipeline_class=pipeline, **flags)
+        def loop(values: Floats, record: Any) -> None:
+            for i in range(STRIP):
+                increment(values, i, record)
+
+        return loop
+
+    first, second, third = map(loop_through, (STAGE, VECTORISED, STRIPWISE))
+
+    @numba.njit(**flags)
+    def trial(values: Floats, record: Any) -> None:
+        first(values, record)
+        second(values, record)
+        third(values, record)
+
+    values = np.zeros((1, STRIP))
+    trial(values, np.rec.array([(1.0,)], [("step", np.float64)])[0])
+    if (values != 3.0).any():
+        raise ArithmeticError("a trial kernel gave a wrong answer")

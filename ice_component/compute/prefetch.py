@@ -7,6 +7,7 @@ from numba import types
 from numba.extending import intrinsic, overload
 
 from ice_component.compute.arrays import Floats
+from ice_component.compute.jit import is_plain
 
 
 def prefetch(values: Floats, i: int) -> None:
@@ -27,4 +28,6 @@ def _prefetch(typing: Any, values: Any, i: Any) -> Any:
     return types.none(values, types.intp), generate
 
 
-overload(prefetch, strict=False, jit_options={"forceinline": True})(lambda v, i: lambda v, i: _prefetch(v, i))
+@overload(prefetch, strict=False, jit_options={"forceinline": True})
+def _compiled_prefetch(values: Any, i: Any) -> Any:
+    return (lambda values, i: None) if is_plain() else (lambda values, i: _prefetch(values, i))

@@ -114,7 +114,7 @@ OUTPUTS = (
          lambda c: c.parameters.snow_density * c.snow_volume / c.concentration),
     _ice("sisnhc", "J m-2", "Heat content of the snow per ice area, from water at 0 °C",
          "thermal_energy_content_of_surface_snow", lambda c: -total(c.held(SNOW_ENERGY)) / c.concentration),
-    _ice("sipr", MASS_FLUX, "Rain on the ice", "rainfall_flux", lambda c: c.of(c.model.columns.forcing["Faxa_rain"])),
+    _ice("sipr", MASS_FLUX, "Rain on the ice", "rainfall_flux", lambda c: c.of(c.model.forcing["Faxa_rain"])),
 
     _cell_by_category("siitdconc", "%", "Ice concentration, by category", "sea_ice_area_fraction",
                       lambda c: 100 * c.areas),

@@ -37,7 +37,7 @@ class Exposed(View):
 
 
 def _imported(name: str) -> Callable[[Exposed], Floats]:
-    return lambda e: e.of(e.model.columns.forcing[name])
+    return lambda e: e.of(e.model.forcing[name])
 
 
 def _has_formulae(*names: str) -> Callable[[Parameters], bool]:

@@ -10,11 +10,10 @@ from ice_component.diagnostics.cover import Cover
 from ice_component.diagnostics.gathering import centre_velocities
 from ice_component.diagnostics.output import Output, View, declaring, over_ice
 from ice_component.diagnostics.surface import total
-from ice_component.dynamics import motion as aftermath
 from ice_component.dynamics import planes as at
 
 
-class Motion(Cover):
+class Moving(Cover):
     @cached_property
     def padded_indices(self) -> tuple[Integers, Integers]:
         (j, i), width = self.indices, self.model.halo.width
@@ -33,7 +32,7 @@ class Motion(Cover):
         m, (j, i) = self.model.momentum, self.padded_indices
         sums = np.zeros((2, forces.FORCES, len(self.cells)))
         forces.sum_forces(sums, m.flow, m.centres, m.faces, m.geometry, j, i)
-        east, north = self.of(self.model.columns.motion[aftermath.STRESS_EAST : aftermath.STRESS_NORTH + 1])
+        east, north = self.of(self.model.motion.ice_stress_east), self.of(self.model.motion.ice_stress_north)
         north, (cos, sin) = m.hand * north, self.of(m.turn)
         at_centre = np.zeros_like(sums)
         at_centre[:, forces.AIR] = m.centres[at.AIR_STRESS : at.AIR_STRESS + 2, j, i]
@@ -57,9 +56,9 @@ def _mass_crossed(v: View, axis: int) -> Floats:
     return v.parameters.ice_density * ice + v.parameters.snow_density * snow
 
 
-_ice = over_ice(Motion)
+_ice = over_ice(Moving)
 _snapshot = declaring(
-    Motion,
+    Moving,
     weight="siconc",
     sampling="snapshot",
     cell_methods="area: mean where sea_ice (mask=siconc) time: point (at the end of the window)",
@@ -99,10 +98,10 @@ OUTPUTS = (
     *_along(1),
     _ice("sispeed", "m s-1", "Ice speed", "sea_ice_speed", lambda m: _magnitude(m.velocity)),
     _ice("sidragtop", "1", "Air–ice drag coefficient", "surface_drag_coefficient_for_momentum_in_air",
-         lambda m: np.full(len(m.cells), m.parameters.air_transfer))
+         lambda m: m.of(m.model.drag.air))
         .only_if(lambda parameters: parameters.atmosphere == "air_state"),
     _ice("sidragbot", "1", "Ice–ocean drag coefficient", "sea_ice_basal_drag_coefficient_for_momentum_in_sea_water",
-         lambda m: np.full(len(m.cells), m.parameters.ocean_drag)),
+         lambda m: m.of(m.model.drag.ocean)),
     _ice("sicompstren", "N m-1", "Compressive strength", "compressive_strength_of_sea_ice",
          lambda m: m.invariants[forces.STRENGTH]),
     _snapshot("sidivvel", "s-1", "Divergence", "divergence_of_sea_ice_velocity",
@@ -114,6 +113,6 @@ OUTPUTS = (
     _snapshot("sistremax", "N m-1", "Largest shear stress", _LARGEST + "stress",
               lambda m: m.invariants[forces.SHEAR_STRESS]),
     _ice("sisolverchange", "m s-1", "Change of the velocity in the solver's last iteration", "",
-         lambda m: _magnitude(m.of(m.model.momentum.last_change))),
+         lambda m: _magnitude(m.of(m.model.solver.last_change))),
 )
 # fmt: on

@@ -3,13 +3,18 @@
 import numpy as np
 
 from ice_component.compute.arrays import Floats
+from ice_component.compute.elementary import ratio
 from ice_component.compute.jit import kernel, vectorised
+from ice_component.compute.records import LANES
 from ice_component.constants import ZERO_CELSIUS
-from ice_component.contents.table import AREA, SNOW, VOLUME
+from ice_component.contents.rules import Rules
+from ice_component.contents.table import AREA
 from ice_component.grid.halo import WIDTH
 from ice_component.model.step import IceModel
 from ice_component.parameters import Compiled
-from ice_component.sunlight.optics import albedo
+from ice_component.sunlight.optics import ALBEDO, find_optics
+
+_SURFACE, _CLOUD, _CONTENTS = range(ALBEDO + 1, ALBEDO + 4)  # rows of the scratch, after the optics
 
 
 def divided(amount: Floats, whole: Floats) -> Floats:
@@ -27,24 +32,39 @@ def total(by_category: Floats) -> Floats:
 
 def surface_temperatures(model: IceModel) -> Floats:
     """K, by category."""
-    return _surface_property(model, albedo=False, summed=False)
+    return _temperatures(model, summed=False)
+
+
+def mean_temperature(model: IceModel) -> Floats:
+    """K, of the surface of all the ice."""
+    return per_ice_area(model, _temperatures(model, summed=True)[0])
 
 
 def albedos(model: IceModel) -> Floats:
     """By category, under the cloud that was last imported."""
-    return _surface_property(model, albedo=True, summed=False)
+    return _albedos(model, summed=False)
 
 
-def mean_surface(model: IceModel, *, albedo: bool) -> Floats:
-    """The mean over the ice of the albedo, or else of the surface temperature."""
-    return per_ice_area(model, _surface_property(model, albedo=albedo, summed=True)[0])
+def mean_albedo(model: IceModel) -> Floats:
+    return per_ice_area(model, _albedos(model, summed=True)[0])
 
 
-def _surface_property(model: IceModel, *, albedo: bool, summed: bool) -> Floats:
-    state, cloud = model.state, model.columns.forcing["Sa_cloud"]
-    result = np.zeros((1 if summed else len(state.ice), *model.domain.shape))
-    _surface(result, state.carried, state.surface_temperature, cloud, albedo, summed, model.p)
+def _temperatures(model: IceModel, summed: bool) -> Floats:
+    state, result = model.state, _zeros(model, summed)
+    _find_temperatures(result, state.carried, state.surface_temperature, state.layout.size, summed)
     return result
+
+
+def _albedos(model: IceModel, summed: bool) -> Floats:
+    state, result = model.state, _zeros(model, summed)
+    cloud, lanes = model.forcing["Sa_cloud"], np.zeros((_CONTENTS + state.layout.size, LANES))
+    _find_albedos(result, state.carried, state.surface_temperature, cloud, lanes, state.rules, summed, model.p)
+    return result
+
+
+def _zeros(model: IceModel, summed: bool) -> Floats:
+    """A plane for each category, or one for the sum over their areas."""
+    return np.zeros((1 if summed else len(model.state.ice), *model.domain.shape))
 
 
 def geographic_velocity(model: IceModel) -> tuple[Floats, Floats]:
@@ -62,23 +82,60 @@ def grid_velocity(model: IceModel) -> tuple[Floats, Floats]:
 
 
 @kernel
-def _surface(
-    result: Floats, carried: Floats, surface: Floats, cloud: Floats, of_albedo: bool, summed: bool, p: Compiled
-) -> None:
-    """The albedo or the temperature (K) of each category, or its sum over their areas in the first plane."""
+def _find_temperatures(result: Floats, carried: Floats, surface: Floats, quantities: int, summed: bool) -> None:
     for j in range(surface.shape[1]):
         for n in range(len(surface)):
-            contents = carried[j + WIDTH, n * (carried.shape[1] // len(surface)) :]
-            _surface_row(result[0 if summed else n, j], contents, surface[n, j], cloud[j], of_albedo, summed, p)
+            area = carried[j + WIDTH, n * quantities + AREA, 0, WIDTH:]
+            _add(result[0 if summed else n, j], surface[n, j], ZERO_CELSIUS, area, summed)
+
+
+@kernel
+def _find_albedos(
+    result: Floats,
+    carried: Floats,
+    surface: Floats,
+    cloud: Floats,
+    lanes: Floats,
+    rules: Rules,
+    summed: bool,
+    p: Compiled,
+) -> None:
+    optics, contents = lanes[: ALBEDO + 1], lanes[_CONTENTS:]
+    for j in range(surface.shape[1]):
+        for n in range(len(surface)):
+            fields = carried[j + WIDTH, n * len(rules) :]
+            for start in range(0, surface.shape[2], LANES):
+                stop = min(start + LANES, surface.shape[2])
+                if _pack_per_area(contents, fields, WIDTH + start, stop - start, rules):
+                    _copy(lanes[_SURFACE], surface[n, j, start:stop])
+                    _copy(lanes[_CLOUD], cloud[j, start:stop])
+                    find_optics(optics, contents, lanes[_SURFACE], lanes[_CLOUD], p)
+                    area = fields[AREA, 0, WIDTH + start :]
+                    _add(result[0 if summed else n, j, start:stop], optics[ALBEDO], 0.0, area, summed)
 
 
 @vectorised
-def _surface_row(
-    result: Floats, contents: Floats, surface: Floats, cloud: Floats, of_albedo: bool, summed: bool, p: Compiled
-) -> None:
+def _pack_per_area(contents: Floats, fields: Floats, first: int, count: int, rules: Rules) -> bool:
+    """The optical contents of some cells in a row, as if their ice covered them. Returns whether they hold any."""
+    icy = 0
+    for i in range(count):
+        contents[AREA, i] = 1.0 if fields[AREA, 0, first + i] > 0.0 else 0.0
+        icy += fields[AREA, 0, first + i] > 0.0
+    for row in range(AREA + 1, len(rules) if icy else 0):
+        if rules[row].is_optical:
+            for i in range(count):
+                contents[row, i] = ratio(fields[row, 0, first + i], fields[AREA, 0, first + i])
+    return icy > 0
+
+
+@vectorised
+def _copy(lanes: Floats, values: Floats) -> None:
+    for i in range(len(values)):
+        lanes[i] = values[i]
+
+
+@vectorised
+def _add(result: Floats, values: Floats, offset: float, area: Floats, by_area: bool) -> None:
     for i in range(len(result)):
-        area = contents[AREA, 0, i + WIDTH]
-        thickness, snow_depth = contents[VOLUME, 0, i + WIDTH] / area, contents[SNOW, 0, i + WIDTH] / area
-        bright, kelvin = albedo(thickness, snow_depth, surface[i], cloud[i], p), surface[i] + ZERO_CELSIUS
-        value = (bright if of_albedo else kelvin) * (area if summed else 1.0)
-        result[i] += value if area > 0.0 else 0.0
+        value = (values[i] + offset) * (area[i] if by_area else 1.0)
+        result[i] += value if area[i] > 0.0 else 0.0

@@ -1,6 +1,6 @@
-"""What stays fixed during the subcycles, moved from the cell centres to where the solver needs it."""
+"""What stays fixed while the solver works, moved from the cell centres to where the solver needs it."""
 
-import math
+from typing import NamedTuple
 
 from ice_component.compute.arrays import STRIP, Floats, Integers
 from ice_component.compute.elementary import exp
@@ -8,12 +8,18 @@ from ice_component.compute.jit import formula, kernel, stripwise, vectorised
 from ice_component.constants import GRAVITY
 from ice_component.contents.table import TRACE_VOLUME
 from ice_component.dynamics import planes as at
-from ice_component.dynamics.evp import LEAST_RELAXATION
 from ice_component.dynamics.planes import ICE_VOLUME, MASS, SEA_T, SEA_U, U, V
 from ice_component.dynamics.strength import hibler_strength
 from ice_component.grid.halo import WIDTH
 from ice_component.grid.strips import cell_of
 from ice_component.parameters import Compiled
+
+
+class Stepping(NamedTuple):
+    """How a solver treats the inertia."""
+
+    per_step: float  # s-1, the inverse of its time step
+    is_implicit: bool  # whether it iterates on one step, so that the starting momentum is a fixed force
 
 
 @kernel
@@ -37,16 +43,21 @@ def _centre_row(centres: Floats, sums: Floats, row: int, p: Compiled) -> None:
 
 @kernel
 def set_up_step(
-    flow: Floats, rheology: Floats, faces: Floats, centres: Floats, g: Floats, places: Integers, dt: float, p: Compiled
+    flow: Floats,
+    rheology: Floats,
+    faces: Floats,
+    centres: Floats,
+    g: Floats,
+    places: Integers,
+    stepping: Stepping,
+    p: Compiled,
 ) -> None:
     """Fill the coefficients within the strips. Outside them nothing moves and there is no stress."""
     for j in range(1, flow.shape[1] - 1):
         _forget_lost_ice(flow, centres, g, j)
-    if p.solver_is_adaptive_evp:
-        flow[at.RELAXATION] = LEAST_RELAXATION
-    _set_rheology(rheology, centres, g, places, dt, p)
+    _set_rheology(rheology, centres, g, places, p)
     for axis in range(2):
-        _set_faces(faces[axis], flow[axis], centres, g, axis, places, dt, p)
+        _set_faces(faces[axis], flow[axis], centres, g, axis, places, stepping, p)
         if p.landfast:
             _set_grounding(faces[axis, at.GROUNDING], centres, axis, places, p)
 
@@ -80,13 +91,8 @@ def _forget_lost_ice(flow: Floats, centres: Floats, g: Floats, j: int) -> None:
         flow[V, j, i] *= solid | is_solid(centres, j + 1, i)
 
 
-@formula
-def adaptive_stiffness(per_area: float, mass: float, dt: float) -> float:
-    return 0.5 * math.pi**2 * dt * per_area / max(mass, 1.0)
-
-
 @stripwise
-def _set_rheology(rheology: Floats, centres: Floats, g: Floats, places: Integers, dt: float, p: Compiled) -> None:
+def _set_rheology(rheology: Floats, centres: Floats, g: Floats, places: Integers, p: Compiled) -> None:
     raw, sea = centres[at.RAW_STRENGTH], g[SEA_T]
     neighbour = 1.0 if p.strength_smoothing else 0.0
     for n in range(len(places)):
@@ -97,7 +103,6 @@ def _set_rheology(rheology: Floats, centres: Floats, g: Floats, places: Integers
             smoothed = (4.0 * raw[j, i] + neighbour * around) / (4.0 + neighbour * weight)
             rheology[at.STRENGTH, j, i] = smoothed * is_solid(centres, j, i)
             rheology[at.SLIP, j, i] = g[at.COASTAL_SLIP, j, i] * _bears_shear(centres, g, j, i)
-            rheology[at.STIFFNESS, j, i] = adaptive_stiffness(g[at.PER_AREA, j, i], centres[MASS, j, i], dt)
 
 
 @formula
@@ -124,10 +129,9 @@ def tilt_force(c: Floats, g: Floats, axis: int, j: int, i: int) -> float:
 
 @stripwise
 def _set_faces(
-    face: Floats, velocity: Floats, c: Floats, g: Floats, axis: int, places: Integers, dt: float, p: Compiled
+    face: Floats, velocity: Floats, c: Floats, g: Floats, axis: int, places: Integers, stepping: Stepping, p: Compiled
 ) -> None:
-    adaptive = 1.0 if p.solver_is_adaptive_evp else 0.0
-    per_step = (1.0 if p.solver_is_adaptive_evp else p.subcycles) / dt
+    per_step, implicit = stepping.per_step, 1.0 if stepping.is_implicit else 0.0
     turn = -1.0 if axis else 1.0
     for n in range(len(places)):
         for lane in range(STRIP):
@@ -137,9 +141,9 @@ def _set_faces(
             mass, concentration = face_mean(c[MASS], axis, j, i), face_mean(c[at.CONCENTRATION], axis, j, i)
             inertia = moves * mass * per_step
             face[at.INERTIA, j, i] = inertia
-            face[at.DRAG, j, i] = concentration * p.water_density * p.ocean_drag
+            face[at.DRAG, j, i] = concentration * p.water_density * face_mean(c[at.OCEAN_DRAG], axis, j, i)
             air = concentration * face_mean(c[at.AIR_STRESS + axis], axis, j, i)
-            face[at.FORCE, j, i] = air + tilt_force(c, g, axis, j, i) + adaptive * inertia * velocity[j, i]
+            face[at.FORCE, j, i] = air + tilt_force(c, g, axis, j, i) + implicit * inertia * velocity[j, i]
             face[at.ROTATION, j, i] = turn * mass * face_mean(g[at.CORIOLIS], axis, j, i)
             face[at.ALONG_CURRENT, j, i] = face_mean(c[at.CURRENT + axis], axis, j, i)
             face[at.CROSS_CURRENT, j, i] = face_mean(c[at.CURRENT + 1 - axis], axis, j, i)

@@ -8,7 +8,7 @@ import math
 from typing import NamedTuple
 
 from ice_component.compute.arrays import STRIP, Floats, Integers
-from ice_component.compute.jit import formula, stage, stripwise
+from ice_component.compute.jit import formula, kernel, stage, stripwise
 from ice_component.dynamics import operators
 from ice_component.dynamics import planes as at
 from ice_component.dynamics.planes import RELAXATION, SHEAR, SIGMA_1, SIGMA_2, SIGMA_12, VISCOSITY, U, V
@@ -20,7 +20,7 @@ LEAST_RELAXATION = 50.0  # α of the adaptive solver
 RESIDUAL_SPEED = 5e-5  # m s-1, in the basal stress (Lemieux et al. 2016)
 
 
-class Solver(NamedTuple):
+class Constants(NamedTuple):
     relaxation: float  # 1 / (α + 1), unless adaptive
     per_e2: float  # 1 / e²
     creep_limit: float
@@ -29,9 +29,9 @@ class Solver(NamedTuple):
     plain: bool  # neither adaptive nor landfast
 
 
-def solver_for(parameters: Parameters) -> Solver:
+def constants_for(parameters: Parameters) -> Constants:
     adaptive = parameters.solver == "adaptive_evp"
-    return Solver(
+    return Constants(
         relaxation=1 / (2 * parameters.elastic_damping * parameters.subcycles + 1),
         per_e2=1 / parameters.eccentricity**2,
         creep_limit=parameters.creep_limit or (2e-9 if adaptive else 1e-12),
@@ -51,12 +51,12 @@ def advance_rows(
     low: int,
     high: int,
     u_first: bool,
-    s: Solver,
+    s: Constants,
 ) -> None:
     """Take the sweep of one subcycle from row `low` to before row `high`."""
     start, stop = in_rows(strips.first, low, high)
     if start < stop:
-        find_shear(flow, g, rheology, strips.places[start:stop])
+        operators.find_shear(flow, g, rheology, strips.places[start:stop])
         _relax_centres(flow, g, rheology, strips.places[start:stop], s)
     start, stop = in_rows(strips.first, low - 1, high - 1)
     if start < stop:
@@ -84,16 +84,22 @@ def adaptive_relaxation(viscosity: float, stiffness: float) -> float:
     return max(math.sqrt(viscosity * stiffness), LEAST_RELAXATION)
 
 
-@stripwise
-def find_shear(flow: Floats, g: Floats, rheology: Floats, places: Integers) -> None:
+@formula
+def adaptive_stiffness(per_area: float, mass: float, dt: float) -> float:
+    return 0.5 * math.pi**2 * dt * per_area / max(mass, 1.0)
+
+
+@kernel
+def set_up_adaptation(flow: Floats, rheology: Floats, centres: Floats, g: Floats, places: Integers, dt: float) -> None:
+    flow[RELAXATION] = LEAST_RELAXATION
     for n in range(len(places)):
         for lane in range(STRIP):
-            j, i = cell_of(places, n, lane)
-            flow[SHEAR, j, i] = operators.shear_at_corner(flow, g, rheology, j, i)
+            j, i = places[n, 0], places[n, 1] + lane
+            rheology[at.STIFFNESS, j, i] = adaptive_stiffness(g[at.PER_AREA, j, i], centres[at.MASS, j, i], dt)
 
 
 @stripwise
-def _relax_centres(flow: Floats, g: Floats, rheology: Floats, places: Integers, s: Solver) -> None:
+def _relax_centres(flow: Floats, g: Floats, rheology: Floats, places: Integers, s: Constants) -> None:
     for n in range(len(places)):
         if s.plain:
             for lane in range(STRIP):
@@ -106,7 +112,7 @@ def _relax_centres(flow: Floats, g: Floats, rheology: Floats, places: Integers, 
 
 
 @formula
-def _relax_centre(flow: Floats, g: Floats, rheology: Floats, j: int, i: int, s: Solver, plain: bool) -> None:
+def _relax_centre(flow: Floats, g: Floats, rheology: Floats, j: int, i: int, s: Constants, plain: bool) -> None:
     divergence, tension, shear_squared = operators.strain_at_centre(flow, g, j, i)
     delta = operators.deformation_rate(divergence, tension, shear_squared, s.per_e2)
     viscosity = rheology[at.STRENGTH, j, i] / (delta + s.creep_limit)
@@ -122,7 +128,7 @@ def _relax_centre(flow: Floats, g: Floats, rheology: Floats, j: int, i: int, s: 
 
 
 @stripwise
-def _relax_corners(flow: Floats, g: Floats, places: Integers, s: Solver) -> None:
+def _relax_corners(flow: Floats, g: Floats, places: Integers, s: Constants) -> None:
     for n in range(len(places)):
         if s.adaptive:
             for lane in range(STRIP):
@@ -137,14 +143,14 @@ def _relax_corners(flow: Floats, g: Floats, places: Integers, s: Solver) -> None
 
 
 @formula
-def _relax_corner(flow: Floats, g: Floats, j: int, i: int, relaxation: float, s: Solver) -> None:
+def _relax_corner(flow: Floats, g: Floats, j: int, i: int, relaxation: float, s: Constants) -> None:
     viscosity = operators.around_corner(flow[VISCOSITY], j, i) * g[at.CORNER_SHARE, j, i]
     sigma_12 = viscosity * flow[SHEAR, j, i] * (0.5 * s.per_e2 * (1.0 + s.tensile_share))
     flow[SIGMA_12, j, i] += relaxation * (sigma_12 - flow[SIGMA_12, j, i])
 
 
 @stripwise
-def _advance_u(flow: Floats, g: Floats, face: Floats, places: Integers, s: Solver) -> None:
+def _advance_u(flow: Floats, g: Floats, face: Floats, places: Integers, s: Constants) -> None:
     for n in range(len(places)):
         if s.plain:
             for lane in range(STRIP):
@@ -160,7 +166,7 @@ def _advance_u(flow: Floats, g: Floats, face: Floats, places: Integers, s: Solve
 
 
 @stripwise
-def _advance_v(flow: Floats, g: Floats, face: Floats, places: Integers, s: Solver) -> None:
+def _advance_v(flow: Floats, g: Floats, face: Floats, places: Integers, s: Constants) -> None:
     for n in range(len(places)):
         if s.plain:
             for lane in range(STRIP):

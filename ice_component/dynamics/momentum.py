@@ -1,17 +1,13 @@
-"""The momentum equation of the ice: its arrays, and the order of a solve."""
-
-from collections.abc import Callable
+"""The momentum equation of the ice: its arrays, its forces and its strength. A solver steps it."""
 
 import numpy as np
 
 from ice_component.compute.arrays import Array, Floats, Mask
 from ice_component.compute.jit import kernel
-from ice_component.compute.threads import Threads
 from ice_component.contents.table import TRACE_VOLUME
-from ice_component.dynamics import evp, wavefront
-from ice_component.dynamics import motion as aftermath
+from ice_component.dynamics import motion
 from ice_component.dynamics import planes as at
-from ice_component.dynamics.coefficients import fill_centres, set_up_step
+from ice_component.dynamics.coefficients import Stepping, fill_centres, set_up_step
 from ice_component.dynamics.strength import Strength
 from ice_component.dynamics.walls import WallShear
 from ice_component.grid.halo import Halo, Planes
@@ -24,9 +20,9 @@ from ice_component.state import IceState
 class Momentum:
     """`flow` holds the velocities and stresses, which last from step to step; see `planes`."""
 
-    def __init__(self, halo: Halo, metrics: Metrics, parameters: Parameters, p: Compiled, threads: Threads) -> None:
+    def __init__(self, halo: Halo, metrics: Metrics, parameters: Parameters, p: Compiled) -> None:
         domain = halo.domain
-        self._halo, self._parameters, self._p = halo, parameters, p
+        self._halo, self._p = halo, p
         self.flow = halo.zeros(at.FLOW_PLANES)
         self.centres = halo.zeros(at.CENTRE_PLANES)
         self.rheology = halo.zeros(at.RHEOLOGY_PLANES)
@@ -40,8 +36,6 @@ class Momentum:
         angle = self.hand * domain.grid.angle
         self.turn = np.stack([domain.local(np.cos(angle)), domain.local(np.sin(angle))])
         self.solid = new_strips(halo.shape)
-        self.last_change = np.zeros((2, *domain.shape))  # m s-1, of u and v in the last subcycle
-        self.u_first = True  # in the first subcycle; later ones alternate
         self._strength = Strength(parameters, p)
 
         flow = self.flow
@@ -50,12 +44,6 @@ class Momentum:
         signs = np.where(np.arange(at.CENTRE_PLANES) < at.AIR_STRESS, 1.0, -1.0)
         self.exchange_velocities = halo.exchange_for(*velocities)
         self._exchange_all = halo.exchange_for(*velocities, *stresses, Planes(self.centres, "T", signs))
-        sources, targets, turned = halo.copies_within_rank("U", "V")
-        self._seams = wavefront.seams_for(sources, targets, np.where(turned, -1, 1), flow[: at.V + 1])
-        self._no_seams = self._seams._replace(due=np.zeros_like(self._seams.due))
-        self._progress = wavefront.new_progress(parameters.subcycles)
-        self._operands = flow, self.geometry, self.rheology, self.faces, self.solid
-        self._solver, self._threads = evp.solver_for(parameters), threads
         self._walls = WallShear(halo, flow[at.SIGMA_12])
 
     def set_scalar(self, plane: int, values: Floats) -> None:
@@ -74,48 +62,22 @@ class Momentum:
         fill_centres(self.centres, state.sums, self._p)
         self._strength.refine(self.centres[at.RAW_STRENGTH][self._halo.interior], state, sea_salinity)
 
-    def prepare(self, dt: float) -> None:
+    def prepare(self, stepping: Stepping) -> None:
         """Turn `centres` into the solver's coefficients."""
         self._exchange_all()
         find_strips(self.solid, self.centres[at.ICE_VOLUME], TRACE_VOLUME, 1, False)
-        set_up_step(self.flow, self.rheology, self.faces, self.centres, self.geometry, self.solid.used, dt, self._p)
+        arrays = self.flow, self.rheology, self.faces, self.centres, self.geometry
+        set_up_step(*arrays, self.solid.used, stepping, self._p)
 
-    def solve(self, at_boundaries: Callable[[], None] | None = None) -> None:
-        """Subcycle to the velocities at the end of the step. `at_boundaries` sets those on open sides."""
-        velocity, last = self.flow[: at.V + 1][self._halo.interior], self._parameters.subcycles - 1
-        if at_boundaries is None and self._halo.domain.ranks.size == 1:
-            self._subcycle_together(last)
-        else:
-            for number in range(last):
-                self._subcycle_alone(number, at_boundaries)
-        self.last_change[:] = velocity
-        self._subcycle_alone(last, at_boundaries)
-        np.subtract(velocity, self.last_change, out=self.last_change)
-        aftermath.let_traces_drift(self.flow, self.centres, self.geometry, velocity.shape[-1])
-        self._finish_velocities(at_boundaries)
+    def let_traces_drift(self) -> None:
+        """After a solver has moved the solid ice."""
+        motion.let_traces_drift(self.flow, self.centres, self.geometry, self._halo.domain.shape[1])
 
-    def _subcycle_together(self, count: int) -> None:
-        self._progress.fill(0)
-        seams = wavefront.seams_in_motion(self._seams, self.solid.near)
-        arguments = *self._operands, seams, self._progress, count, self.u_first, self._solver
-        self._threads.run(lambda _: wavefront.run_subcycles(*arguments))
-
-    def _subcycle_alone(self, number: int, at_boundaries: Callable[[], None] | None) -> None:
-        self._progress[0], u_first = 0, self.u_first == (number % 2 == 0)
-        wavefront.run_subcycles(*self._operands, self._no_seams, self._progress, 1, u_first, self._solver)
-        self._finish_velocities(at_boundaries)
-
-    def _finish_velocities(self, at_boundaries: Callable[[], None] | None) -> None:
-        if at_boundaries:
-            at_boundaries()
-        self.exchange_velocities()
-
-    def find_motion(self, motion: Floats, dt: float) -> None:
-        """Fill the planes that `aftermath` names."""
+    def find_motion(self, found: motion.Motion, dt: float) -> None:
         arrays = self.flow, self.centres, self.geometry, self.rheology
-        aftermath.find_motion(motion, *arrays, self.solid.used, self.turn, dt, self._p)
+        motion.find_motion(found, *arrays, self.solid.used, self.turn, dt, self._p)
         if self.hand < 0:
-            motion[aftermath.STRESS_NORTH] *= -1
+            np.negative(found.ice_stress_north, out=found.ice_stress_north)
 
     def centred_velocity(self) -> tuple[Floats, Floats]:
         """m s-1 along the grid's axes, at the cell centres."""

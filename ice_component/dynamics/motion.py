@@ -1,19 +1,26 @@
 """What follows from the solved velocities: deformation, the stress on the ocean, and the drift of trace ice."""
 
 import math
+from typing import NamedTuple
 
 from ice_component.compute.arrays import STRIP, Floats, Integers
 from ice_component.compute.jit import formula, kernel, vectorised
 from ice_component.dynamics import operators
 from ice_component.dynamics import planes as at
 from ice_component.dynamics.coefficients import face_mean, is_solid
-from ice_component.dynamics.evp import find_shear
 from ice_component.dynamics.planes import CONCENTRATION, CURRENT, SEA_U, U, V
 from ice_component.grid.halo import WIDTH
 from ice_component.parameters import Compiled
 
-# Planes of `motion`, at the centres and without halo. Vectors point east and north.
-CLOSING, FRICTION_VELOCITY, STRESS_EAST, STRESS_NORTH, FRAZIL_DRIFT = range(5)
+
+class Motion(NamedTuple):
+    """Planes at the centres and without halo, named and described as in `surface.forcing.Forcing`."""
+
+    closing: Floats
+    friction_velocity: Floats
+    ice_stress_east: Floats
+    ice_stress_north: Floats
+    frazil_drift: Floats
 
 
 @formula
@@ -41,7 +48,7 @@ def _drift_row(velocity: Floats, centres: Floats, g: Floats, axis: int, j: int, 
 
 @kernel
 def find_motion(
-    motion: Floats,
+    motion: Motion,
     flow: Floats,
     centres: Floats,
     g: Floats,
@@ -52,12 +59,12 @@ def find_motion(
     p: Compiled,
 ) -> None:
     """`turn` holds the cosine and sine of the grid's angle, without halo."""
-    find_shear(flow, g, rheology, places)
-    _find_closing(motion[CLOSING], flow, centres, g, places, dt, p)
+    operators.find_shear(flow, g, rheology, places)
+    _find_closing(motion.closing, flow, centres, g, places, dt, p)
     for j in range(WIDTH, flow.shape[1] - WIDTH):
         _ocean_stress_row(motion, flow, centres, g, turn, j, p)
         if p.frazil_collection:
-            _frazil_row(motion[FRAZIL_DRIFT, j - WIDTH], flow, centres, j)
+            _frazil_row(motion.frazil_drift[j - WIDTH], flow, centres, j)
 
 
 @vectorised
@@ -85,19 +92,19 @@ def slip_velocity(flow: Floats, centres: Floats, g: Floats, axis: int, j: int, i
 
 @vectorised
 def _ocean_stress_row(
-    motion: Floats, flow: Floats, centres: Floats, g: Floats, turn: Floats, j: int, p: Compiled
+    motion: Motion, flow: Floats, centres: Floats, g: Floats, turn: Floats, j: int, p: Compiled
 ) -> None:
     row = j - WIDTH
-    for column in range(motion.shape[2]):
+    for column in range(turn.shape[2]):
         i = column + WIDTH
         east, west = slip_velocity(flow, centres, g, U, j, i), slip_velocity(flow, centres, g, U, j, i - 1)
         north, south = slip_velocity(flow, centres, g, V, j, i), slip_velocity(flow, centres, g, V, j - 1, i)
         speed = math.sqrt(0.5 * ((east * east + west * west) + (north * north + south * south)))
-        drag = 0.5 * p.water_density * p.ocean_drag * speed
+        drag = 0.5 * p.water_density * centres[at.OCEAN_DRAG, j, i] * speed
         x, y, cos, sin = drag * (east + west), drag * (north + south), turn[0, row, column], turn[1, row, column]
-        motion[FRICTION_VELOCITY, row, column] = math.sqrt(p.ocean_drag) * speed
-        motion[STRESS_EAST, row, column] = cos * x - sin * y
-        motion[STRESS_NORTH, row, column] = sin * x + cos * y
+        motion.friction_velocity[row, column] = math.sqrt(centres[at.OCEAN_DRAG, j, i]) * speed
+        motion.ice_stress_east[row, column] = cos * x - sin * y
+        motion.ice_stress_north[row, column] = sin * x + cos * y
 
 
 @vectorised

@@ -5,10 +5,11 @@ Sums pair opposite points, so that the half-turn of a fold does not change their
 
 import math
 
-from ice_component.compute.arrays import Floats
-from ice_component.compute.jit import formula
+from ice_component.compute.arrays import STRIP, Floats, Integers
+from ice_component.compute.jit import formula, stripwise
 from ice_component.dynamics import planes as at
 from ice_component.dynamics.planes import SHEAR, SIGMA_1, SIGMA_2, SIGMA_12, U, V
+from ice_component.grid.strips import cell_of
 
 
 @formula
@@ -73,3 +74,11 @@ def u_at_v(flow: Floats, j: int, i: int) -> float:
 def around_corner(values: Floats, j: int, i: int) -> float:
     """The sum over the four cells that meet at F."""
     return (values[j, i] + values[j + 1, i + 1]) + (values[j, i + 1] + values[j + 1, i])
+
+
+@stripwise
+def find_shear(flow: Floats, g: Floats, rheology: Floats, places: Integers) -> None:
+    for n in range(len(places)):
+        for lane in range(STRIP):
+            j, i = cell_of(places, n, lane)
+            flow[SHEAR, j, i] = shear_at_corner(flow, g, rheology, j, i)

@@ -13,9 +13,9 @@ RELAXATION = 7  # α of the adaptive solver, at T
 FLOW_PLANES = 8
 
 # `centres`: what the ice and the imports give at T.
-CONCENTRATION, ICE_VOLUME, MASS, RAW_STRENGTH, SURFACE_HEIGHT, DEPTH = range(6)
-AIR_STRESS, CURRENT, SLOPE = 6, 8, 10  # x, with y in the next plane
-CENTRE_PLANES = 12
+CONCENTRATION, ICE_VOLUME, MASS, RAW_STRENGTH, SURFACE_HEIGHT, DEPTH, OCEAN_DRAG = range(7)
+AIR_STRESS, CURRENT, SLOPE = 7, 9, 11  # x, with y in the next plane
+CENTRE_PLANES = 13
 
 # `rheology`: fixed for a step.
 STRENGTH = 0  # at T

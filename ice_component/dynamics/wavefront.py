@@ -11,7 +11,7 @@ import numpy as np
 from ice_component.compute.arrays import Floats, Integers, Mask
 from ice_component.compute.jit import kernel, vectorised
 from ice_component.compute.threads import add_and_publish, wait_until
-from ice_component.dynamics.evp import ROWS_BEHIND, Solver, advance_rows
+from ice_component.dynamics.evp import ROWS_BEHIND, Constants, advance_rows
 from ice_component.grid.strips import Strips, in_rows
 
 DEPTH = 6  # subcycles in a pass
@@ -62,7 +62,7 @@ def run_subcycles(
     progress: Integers,
     count: int,
     u_first: bool,
-    s: Solver,
+    s: Constants,
 ) -> None:
     """Any number of threads may call this at once with the same arguments. `progress` starts at 0."""
     end, lag, band = len(seams.due) - 1, seams.lag, -(-_BAND // flow.shape[2])

@@ -10,7 +10,7 @@ from ice_component.constants import ZERO_CELSIUS
 from ice_component.contents import terms as entry
 from ice_component.coupling.fields import BAND_ALBEDOS, FIELDS, SUNLIGHT_BANDS
 from ice_component.coupling.state import State
-from ice_component.diagnostics.surface import divided, mean_surface
+from ice_component.diagnostics.surface import divided, mean_albedo, mean_temperature
 from ice_component.interface import mediator
 from ice_component.interface.exports import EXPORTS
 from ice_component.model.step import IceModel
@@ -67,7 +67,7 @@ class Cmeps:
         if self._p.shortwave == "bands":
             own["Faxa_swdn"] = reduce(np.add, (imports[name] for name in SUNLIGHT_BANDS))
         if self._p.air_level == "lowest":
-            self._profile = Profile(imports, self._p.air_transfer)
+            self._profile = Profile(imports, self._model.drag.air)
             own |= self._profile.for_bulk_formulae(*self._surface(open_water_sea(imports, self._p)[0]))
         if self._p.open_water == "ocean":
             self._model.columns.by_column = True
@@ -101,7 +101,7 @@ class Cmeps:
 
     def _surface(self, sea_kelvin: Floats) -> tuple[Floats, Floats]:
         """The temperature and vapour density of the surface over which the ice computes fluxes."""
-        ice, kelvin = self._model.state.concentration, mean_surface(self._model, albedo=False)
+        ice, kelvin = self._model.state.concentration, mean_temperature(self._model)
         share = ice if self._p.open_water == "ice" else np.sign(ice)
         vapour = share * saturated(kelvin, SATURATION_OVER_ICE)
         vapour += (1 - share) * saturated(sea_kelvin, SATURATION_OVER_SEA)
@@ -111,11 +111,11 @@ class Cmeps:
         """Means over the exported fraction, which is water as far as it exceeds the ice. Notes what is shown."""
         model = self._model
         ice = divided(model.state.concentration, fraction)
-        albedo = ice * mean_surface(model, albedo=True) + (1 - ice) * self._p.albedo_water
+        albedo = ice * mean_albedo(model) + (1 - ice) * self._p.albedo_water
         self._shown[:] = fraction, albedo
         return dict.fromkeys(("Si_albedo", *BAND_ALBEDOS), albedo) | {
             "Si_ifrac": fraction,
-            "Si_t": ice * mean_surface(model, albedo=False) + (1 - ice) * water_kelvin,
+            "Si_t": ice * mean_temperature(model) + (1 - ice) * water_kelvin,
             "Si_snowh": divided(model.state.snow_volume, fraction),
         }
 

@@ -38,7 +38,7 @@ class HeldFluxes:
         self._kinds = model.parameters.categories if self._suffix else 1
         self._hold = Hold(f"Faii_nonsol{self._suffix}", model.domain, self._kinds)
         self._surfaces = np.zeros((2, 3 * self._kinds + 1, *model.domain.shape))  # as two periods began
-        self._cloud = model.columns.forcing["Sa_cloud"].copy()  # under which the albedos are exported
+        self._cloud = model.forcing["Sa_cloud"].copy()  # under which the albedos are exported
         self._warned: set[str] = set()
 
     @np.errstate(all="ignore")  # land may hold anything
@@ -70,7 +70,7 @@ class HeldFluxes:
         else:
             cover = state.concentration
             mean = divided(total(state.ice[:, AREA] * state.surface_temperature), cover)
-            ice = cover, np.where(cover > 0, mean, NO_SURFACE), surface.mean_surface(model, albedo=True)
+            ice = cover, np.where(cover > 0, mean, NO_SURFACE), surface.mean_albedo(model)
         return np.concatenate([part.reshape(-1, *model.domain.shape) for part in (*ice, model.water_temperature)])
 
     def _by_kind(self, imports: Mapping[str, Floats], name: str) -> Floats:
@@ -132,4 +132,4 @@ class HeldFluxes:
         return self._hold.arrays() | {f"shown_surface{self._suffix}": self._surfaces, "shown_cloud": self._cloud}
 
     def resume(self) -> None:
-        self._model.columns.forcing["Sa_cloud"][:] = self._cloud
+        self._model.forcing["Sa_cloud"][:] = self._cloud

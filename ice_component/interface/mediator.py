@@ -16,9 +16,7 @@ from ice_component.contents import terms as entry
 from ice_component.coupling.fields import BANDS, FIELDS
 from ice_component.diagnostics.surface import divided, total
 from ice_component.model.step import IceModel
-from ice_component.parameters import Parameters
 from ice_component.surface.bulk import SUBLIMATION_HEAT, core_longwave_over_ice
-from ice_component.surface.inputs import air_stress
 
 FLUX_EXPORTS = (
     *("Faii_taux", "Faii_tauy", "Faii_sen", "Faii_lat", "Faii_lwup", "Faii_evap", "Faii_swnet"),
@@ -43,7 +41,7 @@ def per_ice_area(
     longwave, vapour = model.columns.totals.air[entry.AIR_LONGWAVE :].reshape(-1, *model.domain.shape) / seconds
     area = total(by_category(model, entry.COLUMN_AREA, seconds))
     taken = {**taken, "longwave": longwave, "vapour": vapour}
-    per_cell = _cell_fluxes(model.parameters, imports, taken, shown, area)
+    per_cell = _cell_fluxes(model, imports, taken, shown, area)
     fraction = np.where(model.domain.sea, _carrying_fraction(model.state.concentration, per_cell), 0.0)
     fluxes = {name: divided(flux, fraction) for name, flux in per_cell.items()}
     fluxes["Faii_lwup"] = np.where(fraction > 0, _upward_longwave(imports, longwave, area, fraction), 0.0)
@@ -51,14 +49,14 @@ def per_ice_area(
     return fraction, fluxes
 
 
-def _cell_fluxes(p: Parameters, imports: Rates, taken: Rates, shown: Floats, area: Floats) -> dict[str, Floats]:
+def _cell_fluxes(model: IceModel, imports: Rates, taken: Rates, shown: Floats, area: Floats) -> dict[str, Floats]:
     """The exports per cell area, as yet without the upward longwave. `area` is that on which the fluxes acted.
 
     The ice has moved and changed since it was shown. What it was given but did not take goes on to the ocean.
     """
     fraction, albedo = shown
-    fusion, longwave, vapour = p.fusion_heat, taken["longwave"], taken["vapour"]
-    east, north = air_stress(imports, p)
+    fusion, longwave, vapour = model.parameters.fusion_heat, taken["longwave"], taken["vapour"]
+    east, north = model.air_stress
     sunlight = fraction * (1 - albedo) * imports["Faxa_swdn"]
     passed_radiation = (sunlight - taken["Faxx_swnet"]) + (fraction * imports["Faxa_lwdn"] - longwave)
     passed_snow = fraction * imports["Faxa_snow"] - (taken["Faxx_water"] - vapour)

@@ -1,6 +1,6 @@
 """One step of the ice, as the list of its processes."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 
 import numpy as np
 
@@ -9,7 +9,10 @@ from ice_component.compute.arrays import Array, Floats
 from ice_component.compute.threads import Threads
 from ice_component.coupling.ledger import Amounts
 from ice_component.dynamics import planes
+from ice_component.dynamics.drag import Drag
 from ice_component.dynamics.momentum import Momentum
+from ice_component.dynamics.motion import Motion
+from ice_component.dynamics.solver import EvpSolver
 from ice_component.grid.domain import Domain
 from ice_component.grid.halo import Halo
 from ice_component.grid.metrics import Metrics
@@ -18,6 +21,7 @@ from ice_component.model.load import Load
 from ice_component.parameters import Parameters, compiled
 from ice_component.state import IceState
 from ice_component.surface import inputs
+from ice_component.surface.forcing import GriddedForcing
 from ice_component.transport.diffusion import Diffusion
 from ice_component.transport.driver import Transport
 
@@ -30,7 +34,14 @@ class IceModel:
         threads = Threads(parameters.threads)
         self.state = IceState(halo, parameters)
         self.load = Load(domain.shape, parameters)
-        self.momentum = Momentum(halo, metrics, parameters, self.p, threads)
+        self.forcing = GriddedForcing(domain.local(domain.grid.lat))
+        self.motion = Motion._make(self.forcing[name] for name in Motion._fields)
+        self.momentum = Momentum(halo, metrics, parameters, self.p)
+        self.solver = EvpSolver(self.momentum, halo, parameters, threads)
+        ocean_drag = self.momentum.centres[planes.OCEAN_DRAG][halo.interior]
+        self.drag = Drag(self.forcing["air_drag"], ocean_drag, self.state, parameters)
+        self.air_stress: tuple[Floats, Floats]  # N m-2 on the ice in the last step, eastward and northward
+        self._imports: Mapping[str, Floats] = {}
         self.transport = Transport(halo, metrics.area, self.momentum.face_lengths, self.state, threads)
         self.diffusion = Diffusion(halo, metrics, self.state, parameters) if parameters.diffusivity else None
         self.columns = Columns(domain, self.state, parameters, self.p, threads)
@@ -42,6 +53,7 @@ class IceModel:
             self.imported_at_rim = np.zeros((len(Amounts._fields), *domain.shape))  # in this coupling interval
 
     def step(self, dt: float) -> None:
+        self._feel_air()
         reached = None
         if self.parameters.dynamics:
             self._find_velocity(dt)
@@ -53,32 +65,38 @@ class IceModel:
                 self._impose_boundaries(self.boundaries)
                 reached |= self.boundaries.rim
         elif self.parameters.frazil_collection:
-            self.momentum.find_motion(self.columns.motion, dt)
-        self.columns.step(reached, dt)  # ridging, thermodynamics, remapping, new ice and ageing
+            self.momentum.find_motion(self.motion, dt)
+        self.columns.step(self.forcing, reached, dt)  # ridging, thermodynamics, remapping, new ice and ageing
+        self.drag.fill()
         self.state.steps += 1
+
+    def _feel_air(self) -> None:
+        self.air_stress = inputs.air_stress(self._imports, self.drag.air, self.parameters)
+        self.momentum.set_vector(planes.AIR_STRESS, *self.air_stress)
 
     def _find_velocity(self, dt: float) -> None:
         momentum = self.momentum
         momentum.set_ice(self.state, self.sea_salinity)
-        momentum.prepare(dt)
+        self.solver.prepare(dt)
         if self.boundaries:
             self.boundaries.prepare_velocities()
-        momentum.solve(self.boundaries.set_velocities if self.boundaries else None)
-        momentum.find_motion(self.columns.motion, dt)
+        self.solver.solve(self.boundaries.set_velocities if self.boundaries else None)
+        momentum.find_motion(self.motion, dt)
 
     def _impose_boundaries(self, boundaries: OpenBoundaries) -> None:
         before = self._amounts(self.state.ice[..., boundaries.rim])
-        boundaries.impose(self.columns.forcing["closing"])
+        boundaries.impose(self.motion.closing)
         self.imported_at_rim[..., boundaries.rim] += self._amounts(self.state.ice[..., boundaries.rim]) - before
 
     def begin_interval(self, imports: Mapping[str, Floats]) -> None:
         """Take the imports, which hold for all steps of a coupling interval."""
         parameters, momentum = self.parameters, self.momentum
+        self._imports = imports
+        self.forcing.take(imports)
         self.columns.begin_interval(imports)
         temperature, salinity = inputs.open_water_sea(imports, parameters)
         np.copyto(self.water_temperature, temperature, where=self.domain.sea)
         np.copyto(self.sea_salinity, salinity, where=self.domain.sea)
-        momentum.set_vector(planes.AIR_STRESS, *inputs.air_stress(imports, parameters))
         momentum.set_vector(planes.CURRENT, imports["So_u"], imports["So_v"])
         momentum.set_vector(planes.SLOPE, imports["So_dhdx"], imports["So_dhdy"])
         height = imports[inputs.sea_level(parameters)]
@@ -99,7 +117,14 @@ class IceModel:
         """Start from this ice, at rest."""
         self.state.ice[:], self.state.surface_temperature[:] = contents, surface_temperature
         self.state.add_up()
+        self.drag.fill()
         self.load.start(self.mass())
+
+    def resume(self, lacking: Collection[str], first_values: Mapping[str, Floats]) -> None:
+        """After a restart has filled the arrays; see `IceState.resume`."""
+        self.state.resume(lacking, first_values)
+        self.drag.fill()
+        self.momentum.resume()
 
     def mass(self) -> Floats:
         """kg m-2 of the ice and all that it carries."""

@@ -1,29 +1,22 @@
-"""How much sunlight the ice reflects, and how much passes its surface."""
+"""The one stage that says where sunlight goes. The column physics, the exports and the output all call it."""
 
-from ice_component.compute.jit import formula
+from ice_component.compute.arrays import Floats
+from ice_component.compute.jit import stage
 from ice_component.parameters import Compiled
+from ice_component.sunlight import shine
+
+# Rows of `optics`. The surface and each layer absorb what reaches them and does not pass.
+ALBEDO = 0
+PAST_SURFACE = 1  # the share of the light that is not reflected
+PAST_LAYER = 2  # the share of the light that enters a layer; the first of one row for each, top down
 
 
-@formula
-def albedo(thickness: float, snow_depth: float, surface_temperature: float, cloud: float, p: Compiled) -> float:
-    """Shine and Henderson-Sellers (1985), brightened under cloud."""
-    melting = surface_temperature >= 0.0
-    melting_ice, dry_ice = p.albedo_melting_ice, p.albedo_dry_ice
-    h = thickness
-    if h <= 0.05:
-        bare = 0.1 + 3.6 * h
-    elif h <= 1.0:
-        bare = 0.2467 + h * (0.7049 + h * (-0.8608 + h * 0.3812))
-    else:
-        bare = 0.472 + ((melting_ice if melting else dry_ice) - 0.472) * min(2.0 * (h - 1.0), 1.0)
-    dry = bare + (p.albedo_dry_snow - bare) * min(snow_depth * (1 / 0.05), 1.0)
-    wet = melting_ice + (p.albedo_melting_snow - melting_ice) * min(snow_depth * (1 / 0.10), 1.0)
-    clear_sky = (wet if melting else dry) if snow_depth > 0.0 else bare
-    return clear_sky + p.albedo_overcast * cloud
+@stage
+def find_optics(optics: Floats, contents: Floats, surface: Floats, cloud: Floats, p: Compiled) -> None:
+    """Fill (row, lane) for one category, whose surface is in °C. Lanes without ice must get finite values.
 
-
-@formula
-def penetrating_share(thickness: float, snow_depth: float, cloud: float) -> float:
-    """i₀, the share of the absorbed sunlight that passes the top 10 cm. Any snow stops it."""
-    thick_ice = 0.18 * (1.0 - cloud) + 0.35 * cloud
-    return 0.0 if snow_depth > 0.0 else thick_ice + (1.0 - thick_ice) * max(0.0, 1.0 - thickness * (1 / 0.1))
+    A caller that wants only the albedo passes only that row, and only the contents that are `is_optical`.
+    """
+    shine.reflect(optics[ALBEDO], contents, surface, cloud, p)
+    if len(optics) > PAST_SURFACE:
+        shine.transmit(optics[PAST_SURFACE:], contents, cloud, p)

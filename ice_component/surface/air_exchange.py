@@ -5,13 +5,13 @@ import math
 from ice_component.compute.arrays import Floats
 from ice_component.compute.elementary import clip, exp, log, ratio
 from ice_component.compute.jit import formula, vectorised
-from ice_component.compute.records import LANES
+from ice_component.compute.records import LANES, any_positive
 from ice_component.constants import ZERO_CELSIUS
 from ice_component.contents import terms as entry
-from ice_component.contents.table import AREA, SNOW, VOLUME
+from ice_component.contents.table import AREA
 from ice_component.contents.terms import LEADS, Terms, book_ocean
 from ice_component.parameters import Compiled
-from ice_component.sunlight.optics import albedo
+from ice_component.sunlight.optics import ALBEDO, find_optics
 from ice_component.surface import bulk
 from ice_component.surface.bulk import Air, IceFluxes
 from ice_component.surface.forcing import Forcing
@@ -31,27 +31,26 @@ def _air(forcing: Forcing, i: int) -> Air:
 
 
 @vectorised
-def survey_surface(fluxes: Fluxes, ice: Floats, forcing: Forcing, surface: Floats, p: Compiled) -> None:
-    """Fix the areas to which this step's fluxes refer, and find the albedos."""
+def survey_surface(fluxes: Fluxes, optics: Floats, ice: Floats, forcing: Forcing, surface: Floats, p: Compiled) -> None:
+    """Fix the areas to which this step's fluxes refer, and find where their sunlight goes."""
     for i in range(LANES):
         fluxes.concentration[i] = 0.0
         fluxes.cloud[i] = clip(forcing.Sa_cloud[i], 0.0, 1.0)
         forcing.Sa_wspd[i] = wind_speed(forcing, i)
     for n in range(len(ice)):
+        rows = optics.shape[1] if any_positive(ice[n, AREA]) else ALBEDO + 1
+        find_optics(optics[n, :rows], ice[n], surface[n], fluxes.cloud, p)
         for i in range(LANES):
-            area = ice[n, AREA, i]
-            fluxes.area[n, i] = area
-            fluxes.concentration[i] += area
-            per_area = ratio(1.0, area)
-            thickness, snow_depth = ice[n, VOLUME, i] * per_area, ice[n, SNOW, i] * per_area
-            fluxes.absorptivity[n, i] = 1.0 - albedo(thickness, snow_depth, surface[n, i], fluxes.cloud[i], p)
+            fluxes.area[n, i] = ice[n, AREA, i]
+            fluxes.concentration[i] += ice[n, AREA, i]
+            fluxes.absorptivity[n, i] = 1.0 - optics[n, ALBEDO, i]
 
 
 @vectorised
 def bulk_over_ice(fluxes: Fluxes, forcing: Forcing, surface: Floats, n: int, terms: Terms, p: Compiled) -> None:
     if p.bulk_formulae_is_core:
         for i in range(LANES):
-            found = bulk.core_over_ice(_air(forcing, i), surface[i] + ZERO_CELSIUS, p.air_transfer)
+            found = bulk.core_over_ice(_air(forcing, i), surface[i] + ZERO_CELSIUS, forcing.air_drag[i])
             _enter_bulk(fluxes, forcing, found, surface[i], n, i, terms)
     else:
         for i in range(LANES):

@@ -27,8 +27,8 @@ def saturated(kelvin: Floats, law: tuple[float, float]) -> Floats:
 class Profile:
     """Surfaces are given by their temperature (K) and the density of the vapour on them (kg m-3)."""
 
-    def __init__(self, imports: Mapping[str, Floats], transfer: float) -> None:
-        self._imports, self._steepness = imports, math.sqrt(transfer) / VON_KARMAN
+    def __init__(self, imports: Mapping[str, Floats], transfer: Floats) -> None:
+        self._imports, self._steepness = imports, np.sqrt(transfer) / VON_KARMAN
         kelvin, potential, density = imports["Sa_tbot"], imports["Sa_ptem"], imports["Sa_dens"]
         of_gas_law = imports["Sa_pbot"] / (_GAS_CONSTANT * kelvin * (1 + 0.608 * imports["Sa_shum"]))
         self._potential = np.where(potential > 0, potential, kelvin + _LAPSE_RATE * imports["Sa_z"])

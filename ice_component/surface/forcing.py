@@ -1,6 +1,9 @@
 """What the column physics of a batch of cells is given from outside, besides the ice itself."""
 
+from collections.abc import Mapping
 from typing import NamedTuple
+
+import numpy as np
 
 from ice_component.compute.arrays import Floats
 from ice_component.compute.records import Lanes
@@ -37,6 +40,7 @@ class Forcing:
     latitude: Lanes
 
     # From the dynamics. Vectors point east and north.
+    air_drag: Lanes  # the coefficient for momentum and, in the CORE formulae, heat and moisture
     closing: Lanes  # the net area that deformation closes in this step
     friction_velocity: Lanes  # m s-1, under the ice
     ice_stress_east: Lanes  # N m-2, of the ice on the ocean
@@ -45,6 +49,25 @@ class Forcing:
 
 
 FORCING = tuple(Forcing.__annotations__)
+_ALWAYS_READ = ("Sa_wspd", *FORCING[FORCING.index("latitude") :])  # a batch also uses the first as scratch
+
+
+class GriddedForcing:
+    """A plane (y, x) for each name in `Forcing`. Imports and dynamics fill them; columns and diagnostics read them."""
+
+    def __init__(self, latitude: Floats) -> None:
+        self.planes = np.zeros((len(FORCING), *latitude.shape))
+        self.supplied = np.arange(len(FORCING))  # the planes that are ever filled
+        self._by_name = dict(zip(FORCING, self.planes, strict=True))
+        self["latitude"][:] = latitude
+
+    def __getitem__(self, name: str) -> Floats:
+        return self._by_name[name]
+
+    def take(self, imports: Mapping[str, Floats]) -> None:
+        for name in imports.keys() & self._by_name.keys():
+            self[name][:] = imports[name]
+        self.supplied = np.flatnonzero([name in imports or name in _ALWAYS_READ for name in FORCING])
 
 
 class TopLayer(NamedTuple):

@@ -45,11 +45,11 @@ def by_level(imports: Mapping[str, Floats], top_layer: TopLayer, p: Parameters) 
     return ByLevel._make([*(imports.get(name, unused).reshape(-1, unused.shape[1]) for name in names), top_layer])
 
 
-def air_stress(imports: Mapping[str, Floats], p: Parameters) -> tuple[Floats, Floats]:
+def air_stress(imports: Mapping[str, Floats], coefficient: Floats, p: Parameters) -> tuple[Floats, Floats]:
     """N m-2 on the ice, eastward and northward."""
     if p.atmosphere != "air_state":
         return imports["Faii_taux"], imports["Faii_tauy"]
     u, v, density = imports["Sa_u"], imports["Sa_v"], imports.get("Sa_dens", AIR_DENSITY)
     with np.errstate(all="ignore"):  # land may hold anything
-        drag = density * p.air_transfer * np.maximum(np.sqrt(u * u + v * v), imports["Sa_wspd"])
+        drag = density * coefficient * np.maximum(np.sqrt(u * u + v * v), imports["Sa_wspd"])
         return drag * u, drag * v

@@ -5,13 +5,14 @@ downward flux `admittance * T - source`. Snow of no depth is then no special cas
 choose between its flux balance and 0 °C within each iteration.
 """
 
-from ice_component.compute.elementary import clip, exp, log
+from ice_component.compute.arrays import Floats
+from ice_component.compute.elementary import clip, log
 from ice_component.compute.jit import formula, vectorised
 from ice_component.compute.records import LANES, Lanes, any_positive
 from ice_component.contents import terms as entry
 from ice_component.contents.terms import Gain, Terms, book_gain
 from ice_component.parameters import Compiled
-from ice_component.sunlight.optics import penetrating_share
+from ice_component.sunlight.optics import PAST_LAYER, PAST_SURFACE
 from ice_component.thermodynamics.column import ByLayer, Column
 from ice_component.thermodynamics.properties import (
     WARMEST,
@@ -38,7 +39,6 @@ class HeatEquation:
     base_conductance: Lanes  # W m-2 K-1
     surface_source: Lanes  # W m-2 that the surface would gain at 0 °C
     light: Lanes  # W m-2; in the end, what passes the base
-    light_kept: Lanes  # the share of it that passes one layer
     top_flux: Lanes  # W m-2 conducted down from the surface
     lowest: Lanes  # °C, of the lowest layer as solved, even beyond its melting point
     admittance: Lanes
@@ -63,7 +63,7 @@ def virtual_enhancement(thickness: float, snow_depth: float, ice: float, snow: f
 
 @vectorised
 def set_up_heat_equation(
-    eq: HeatEquation, column: Column, fluxes: Fluxes, sea: Sea, category: int, p: Compiled
+    eq: HeatEquation, column: Column, optics: Floats, fluxes: Fluxes, sea: Sea, category: int, p: Compiled
 ) -> None:
     layers, below = p.ice_layers, category + 1
     for i in range(LANES):
@@ -72,8 +72,7 @@ def set_up_heat_equation(
         eq.layer_thickness[i] = eq.path[i] = thickness * (1.0 / layers)
         eq.snow_resistance[i] = column.snow_depth[i] * (0.5 / p.snow_conductivity)
         eq.start_snow[i] = column.snow_temperature[i]
-        eq.light[i] = sunlight * penetrating_share(thickness, column.snow_depth[i], fluxes.cloud[i])
-        eq.light_kept[i] = exp(-p.light_extinction * eq.layer_thickness[i])
+        eq.light[i] = sunlight * optics[PAST_SURFACE, i]
         tangent = fluxes.sensitivity[category, i] * fluxes.reference_temperature[category, i]
         eq.surface_source[i] = fluxes.nonsolar[category, i] - tangent + (sunlight - eq.light[i])
         # Ice that has drifted into fresher water would otherwise be all brine at its base, and insulate.
@@ -95,7 +94,7 @@ def set_up_heat_equation(
         for i in range(LANES):
             eq.start[k, i] = column.temperature[k, i]
             eq.per_start[k, i] = 1.0 / column.temperature[k, i]
-            passing = eq.light[i] * eq.light_kept[i]
+            passing = eq.light[i] * optics[PAST_LAYER + k, i]
             eq.absorbed[k, i] = eq.light[i] - passing
             eq.light[i] = passing
 

@@ -69,11 +69,11 @@ def build_model(problem, converged):
     return ice._model  # the imports lie at the centres, whereas this forcing is given on the faces
 
 
-def converge(momentum, velocity):
+def converge(solver, velocity):
     """Iterate until the velocity settles, and return its relative change in the last round."""
     for _ in range(MOST_ROUNDS):
         before = velocity.copy()
-        momentum.solve()
+        solver.solve()
         change = np.linalg.norm(velocity - before) / max(np.linalg.norm(velocity), 1e-30)
         if change < TOLERANCE:
             break
@@ -92,13 +92,13 @@ def solve(problem, converged=True):
     momentum.set_ice(model.state, model.sea_salinity)
     found, unsettled = {0: velocity.copy()}, 0.0
     for step in range(1, problem.steps[-1] + 1):
-        momentum.prepare(float(problem.dt))
+        model.solver.prepare(float(problem.dt))
         faces[:, at.ALONG_CURRENT], faces[:, at.CROSS_CURRENT] = along, across
         faces[:, at.FORCE] += stress(step) - faces[:, at.ROTATION] * across  # the tilt of a geostrophic current
         if converged:
-            unsettled = max(unsettled, converge(momentum, velocity))
+            unsettled = max(unsettled, converge(model.solver, velocity))
         else:
-            momentum.solve()
+            model.solver.solve()
         if step in problem.steps:
             found[step] = velocity.copy()
     return np.stack([found[step] for step in problem.steps]), unsettled

@@ -142,10 +142,10 @@ def test_every_option_gives_the_same_bits_on_any_threads(options):
 def test_subcycles_in_a_wavefront_equal_subcycles_one_by_one(edges, subcycles):
     plane = Grid.cartesian(9, 30, 2e4, 2e4, periodic_x="x" in edges, periodic_y="y" in edges)
     grid = folded_grid(edges) if edges in "TF" else plane
-    together, one_by_one = (rough(grid, subcycles=subcycles).run().model.momentum for _ in range(2))
-    together.solve()
-    one_by_one.solve(at_boundaries=lambda: None)
-    assert np.array_equal(together.flow, one_by_one.flow)
+    together, one_by_one = (rough(grid, subcycles=subcycles).run().model for _ in range(2))
+    together.solver.solve()
+    one_by_one.solver.solve(at_boundaries=lambda: None)
+    assert np.array_equal(together.momentum.flow, one_by_one.momentum.flow)
 
 
 @EVERY_OPTION
@@ -171,7 +171,7 @@ def box(transform, vector, latitude, swap_axes=False):
     rig = Rig(Grid.cartesian(*sizes, latitude, mask=transform(sea)), ice=ice, imports=weather, creep_limit=2e-9)
     if swap_axes:  # what came first along x must now come first along y
         rig.model.state.steps += 1
-        rig.model.momentum.u_first = False
+        rig.model.solver.u_first = False
     return rig.run(6)
 
 

@@ -97,7 +97,7 @@ def squeezed(ice, closing, **parameters):
 
     def transport(*_):
         rig.model.state.carried[:, -1] = 0.0  # no open water is left
-        rig.model.columns.forcing["closing"][:] = closing
+        rig.model.forcing["closing"][:] = closing
 
     rig.model.transport.step = transport
     rig.model.transport.strips.near[:] = True

@@ -205,6 +205,7 @@ def test_the_forces_balance_in_steady_drift_past_an_island():
     rig = Rig(grid, ice={"concentration": 0.9, "thickness": thickness}, imports=imports, **options)
     for _ in range(12):  # the ice stays where it is, so its drift settles
         rig.model.begin_interval({name: field.data for name, field in rig.imports.items()})
+        rig.model._feel_air()
         rig.model._find_velocity(21600.0)
     for axis in "xy":
         terms = np.array([rig[name.format(axis)] for name in FORCES.split()])

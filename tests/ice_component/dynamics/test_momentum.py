@@ -6,8 +6,7 @@ from support.grids import folded_grid
 from support.ice import Rig, batch
 
 from ice_component import Grid
-from ice_component.dynamics import coefficients, evp, operators
-from ice_component.dynamics import motion as aftermath
+from ice_component.dynamics import coefficients, evp, motion, operators
 from ice_component.dynamics import planes as at
 from ice_component.dynamics.strength import hibler_strength
 from ice_component.grid.metrics import Metrics
@@ -27,7 +26,7 @@ def test_formulae_against_separately_worked_values():
     delta = operators.deformation_rate(-1e-7, 2e-7, 1e-14, 0.25)
     assert delta == approx(1.5e-7)
     assert evp.plastic_stress(1e4 / (delta + 1e-12), -1e-7, 2e-7, delta, 0.25, 0) == approx((-16666.556, 3333.3111))
-    assert aftermath.net_closing(-1e-7, delta, P) == approx(1.125e-7)
+    assert motion.net_closing(-1e-7, delta, P) == approx(1.125e-7)
     assert evp.adaptive_relaxation(2e4 / 2e-9, coefficients.adaptive_stiffness(1e-8, 1834, 3600)) == approx(984.20702)
 
 

@@ -6,7 +6,7 @@ import pytest
 from pytest import approx
 from support.ice import batch
 
-from ice_component.sunlight import optics
+from ice_component.sunlight import shine
 from ice_component.surface import bulk
 from ice_component.surface.air_exchange import snow_share_in_leads
 from ice_component.thermodynamics import leads, properties, salinity, seawater
@@ -44,13 +44,13 @@ def test_freezing_points():
     [(0.5, 0, -5, 0.4802), (2, 0, 0, 0.5786), (1.2, 0.02, -5, 0.71132), (2, 0.05, 0, 0.6386)],
 )
 def test_albedo(thickness, snow, temperature, expected):
-    assert optics.albedo(thickness, snow, temperature, 0.81, P) == approx(expected)
+    assert shine.albedo(thickness, snow, temperature, 0.81, P) == approx(expected)
 
 
 def test_light_and_snow_shares():
-    assert optics.penetrating_share(1, 0, 0.81) == approx(0.3177)
-    assert optics.penetrating_share(0.05, 0, 0.81) == approx(0.65885)
-    assert optics.penetrating_share(1, 1e-8, 0.81) == 0
+    assert shine.penetrating_share(1, 0, 0.81) == approx(0.3177)
+    assert shine.penetrating_share(0.05, 0, 0.81) == approx(0.65885)
+    assert shine.penetrating_share(1, 1e-8, 0.81) == 0
     assert 1 - snow_share_in_leads(0.9, P) == approx(0.78122384)
 
 

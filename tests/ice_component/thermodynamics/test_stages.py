@@ -27,7 +27,7 @@ def test_conduction():
         column.temperature[k], column.slab_energy[k + 1] = temperature, properties.ice_energy(5, temperature, p)
     fluxes.nonsolar[0], fluxes.sensitivity[0], fluxes.reference_temperature[0] = -30, -12, -18
 
-    conduction.set_up_heat_equation(b.heat_equation, column, fluxes, b.sea, 0, p)
+    conduction.set_up_heat_equation(b.heat_equation, column, b.optics[0], fluxes, b.sea, 0, p)
     conduction.solve_heat_equation(b.heat_equation, column, fluxes, b.sea, 0, 3600.0, p)
     conduction.close_heat_equation(b.heat_equation, column, fluxes, b.sea, 0, 3600.0, b.terms, p)
 
