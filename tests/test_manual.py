@@ -97,6 +97,14 @@ def test_the_example_of_namelists_runs():
     assert (found.categories, found.ice_layers, found.subcycles) == (2, 4, 300)
 
 
+def test_the_examples_of_tracers_run(capsys):
+    run_example("tracers")
+    assert float(capsys.readouterr().out) == pytest.approx(1.2)
+    succeed("new", "global", "global.toml")
+    Path("global.toml").write_text(Path("global.toml").read_text("utf-8") + examples("tracers", "toml")[0], "utf-8")
+    assert "ready to run" in succeed("check", "global.toml")
+
+
 def test_the_example_of_regridding_runs():
     names = run_example("regridding")
     assert names["coarse"][24].mean() == pytest.approx(1.0, abs=1e-3)  # the cosine beside the equator

@@ -29,6 +29,7 @@ OPTIONS = [
     {"atmosphere": "category_fluxes", "embedding": "virtual_salt", "ocean_exchange": "column"},
     {"flux_sharing": "redistribute", "dynamics": False},
     {"thermodynamics": False, "flux_sharing": "mean"},
+    {"tracers": [{"name": on, "on": on, "new": 1.0} for on in ("area", "ice", "snow")]},
 ]
 EVERY_OPTION = pytest.mark.parametrize("options", OPTIONS, ids=lambda options: "-".join(options) or "defaults")
 
