@@ -18,7 +18,7 @@ from ice_component.coupling.cmeps import Cmeps
 from ice_component.coupling.fields import FIELDS
 from ice_component.coupling.held_fluxes import HeldFluxes
 from ice_component.coupling.held_sea import HeldSea
-from ice_component.coupling.imports import DEFAULT_CLOUD, import_defaults, open_water_sea, sea_surface
+from ice_component.coupling.imports import DEFAULT_CLOUD, awaited_imports, import_defaults, open_water_sea, sea_surface
 from ice_component.coupling.phases import Component
 from ice_component.coupling.state import State
 from ice_component.diagnostics.freezing_watch import FreezingWatch
@@ -60,6 +60,7 @@ class IceComponent(Component):
         self.parameters = Parameters() if parameters is None else parameters
         if not isinstance(self.parameters, Parameters):
             raise InputError(f"Expected Parameters, not {type(parameters).__name__}.")
+        self.awaited = awaited_imports(self.parameters)
         require_room_on(self.domain, self.parameters)
         _require_usable(grid)
         self._model = IceModel(self.domain, self.parameters)

@@ -4,10 +4,9 @@ from os import PathLike
 
 import numpy as np
 
+from coupler_adapters.bmi.bridge import BmiBridge
 from coupler_adapters.bmi.grids import LEVELS, Grids, filled
-from coupler_adapters.bmi.simulation import OpenSimulation
 from coupler_adapters.harness.case_reader import load_case
-from coupler_adapters.harness.runner import plan_steps
 from coupler_adapters.harness.simulation import Simulation
 from ice_component.arrays import Array, Floats
 from ice_component.coupling.state import Field
@@ -22,23 +21,27 @@ class IceBmi(Grids):
     """
 
     def __init__(self) -> None:
-        self._simulation: OpenSimulation | None = None
+        self._simulation: Simulation | None = None
+        self._inputs: tuple[str, ...] = ()
         self._end = 0.0
 
     @property
     def simulation(self) -> Simulation:
         """The case's simulation, for its budgets, history and restarts."""
-        return self._running
+        if self._simulation is None:
+            raise PhaseError("Call IceBmi.initialize first.")
+        return self._simulation
 
     def initialize(self, config_file: str | PathLike[str], *, restart: str | PathLike[str] | None = None) -> None:
         """Start a case file or a built-in case, or continue it from a restart."""
-        simulation = OpenSimulation(load_case(config_file))
+        bridge = BmiBridge()
+        simulation = Simulation(load_case(config_file), coupler=bridge)
         simulation.init(restart)
-        self._end = simulation.clock.elapsed + plan_steps(simulation) * simulation.clock.step
-        self._simulation = simulation
+        self._end = simulation.clock.elapsed + simulation.plan_steps() * simulation.clock.step
+        self._simulation, self._inputs = simulation, bridge.inputs
 
     def update(self) -> None:
-        self._running.step()
+        self.simulation.step()
 
     def update_until(self, time: float) -> None:
         now, step = self.get_current_time(), self.get_time_step()
@@ -49,7 +52,7 @@ class IceBmi(Grids):
             self.update()
 
     def finalize(self) -> None:
-        self._running.finalize()
+        self.simulation.finalize()
 
     def get_component_name(self) -> str:
         return "seaice-component"
@@ -61,10 +64,10 @@ class IceBmi(Grids):
         return len(self.get_output_var_names())
 
     def get_input_var_names(self) -> tuple[str, ...]:
-        return self._running.inputs
+        return tuple(name for name in self.simulation["ice"].imports if name in self._inputs)
 
     def get_output_var_names(self) -> tuple[str, ...]:
-        return tuple(self._running["ice"].exports)
+        return tuple(self.simulation["ice"].exports)
 
     def get_var_grid(self, name: str) -> int:
         return LEVELS.index(self._field(name).spec.levels)
@@ -89,13 +92,13 @@ class IceBmi(Grids):
         return 0.0
 
     def get_current_time(self) -> float:
-        return self._running.clock.elapsed
+        return self.simulation.clock.elapsed
 
     def get_end_time(self) -> float:
         return self._end
 
     def get_time_step(self) -> float:
-        return self._running.clock.step
+        return self.simulation.clock.step
 
     def get_time_units(self) -> str:
         return "s"
@@ -121,14 +124,8 @@ class IceBmi(Grids):
         self._input(name)[inds] = src
 
     @property
-    def _running(self) -> OpenSimulation:
-        if self._simulation is None:
-            raise PhaseError("Call IceBmi.initialize first.")
-        return self._simulation
-
-    @property
     def _cells(self) -> Grid:
-        return self._running["ice"].grid
+        return self.simulation["ice"].grid
 
     def _shape(self, grid: int) -> tuple[int, ...]:
         for name in self.get_output_var_names():
@@ -137,15 +134,15 @@ class IceBmi(Grids):
         raise InputError(f"There is no grid {grid!r}. Ask get_var_grid for a variable's.")
 
     def _field(self, name: str) -> Field:
-        ice = self._running["ice"]
+        ice = self.simulation["ice"]
         for state in (ice.exports, ice.imports):
             if name in state:
                 return state[name]
         raise InputError(f"The ice has no variable {name!r}.{suggestion(name, [*ice.exports, *ice.imports])}")
 
     def _input(self, name: str) -> Floats:
-        if self._field(name).name not in self._running.inputs:
-            is_export = name in self._running["ice"].exports
+        if self._field(name).name not in self._inputs:
+            is_export = name in self.simulation["ice"].exports
             cause = "the ice computes it" if is_export else "a stand-in supplies it; remove that table from the case"
             raise InputError(f"{name} is no input: {cause}.")
         return self.get_value_ptr(name)

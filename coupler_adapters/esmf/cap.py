@@ -57,7 +57,7 @@ class Cap:
         self._attributes = Attributes(**given)
         self._run = HostedRun(self._attributes, host.clock(), host.communicator())
         self._simulation = self._run.simulation
-        self._member = member = self._simulation.member
+        self._member = member = self._simulation[self._attributes.role]
         self._states = {Side.IMPORT: member.imports, Side.EXPORT: member.exports}
         self._copier = Copier(member.domain, self._attributes.area_correction)
         self._memory: dict[Side, dict[str, Floats]] = {side: {} for side in Side}  # of the connected fields
@@ -87,14 +87,14 @@ class Cap:
                 self._memory[side][scalars] = np.empty(0)
         for memory in self._memory[Side.IMPORT].values():
             memory[...] = np.nan  # so that the model names an import that no connector has filled
-        self._simulation.keep_exports(connected[Side.EXPORT])
+        self._run.bridge.connected_exports = connected[Side.EXPORT]
         self._copier.give(self._pairs(Side.EXPORT))
 
     def data_initialize(self, host: Host) -> None:
         """The driver calls this until the component is complete."""
-        simulation, connected = self._simulation, [field.name for field, _ in self._pairs(Side.IMPORT)]
-        awaited = simulation.awaited(connected) if simulation.needs_data_init else []
-        if lacking := [name for name in awaited if not host.has_arrived(name)]:
+        simulation, bridge = self._simulation, self._run.bridge
+        awaited = self._member.awaited if bridge.calls_data_init else ()
+        if lacking := [name for name in awaited if name in self._memory[Side.IMPORT] and not host.has_arrived(name)]:
             if self._member.role != "ice":  # the ice may be waiting for these
                 self._publish(host)
                 return
@@ -103,7 +103,7 @@ class Cap:
                 return
             # A mediator may hold the sea surface back until it has the ice's exports.
             self._say(host, f"has no {', '.join(lacking)} yet, so it appears only with the first step")
-            simulation.needs_data_init = False
+            bridge.calls_data_init = False
         self._copier.take(pair for pair in self._pairs(Side.IMPORT) if host.has_arrived(pair[0].name))
         self._run.begin()
         host.set_alarm(*self._attributes.alarm_interval(simulation.clock.step, self._attributes.restart_n))

@@ -1,23 +1,33 @@
 """The run folder of a component whose steps a NUOPC driver calls."""
 
+from dataclasses import replace
+from datetime import timedelta
 from pathlib import Path
 from time import perf_counter
 from typing import Any
 
 from coupler_adapters.esmf.attributes import Attributes
-from coupler_adapters.esmf.simulation import HostedSimulation, case_on_clock
+from coupler_adapters.esmf.bridge import NuopcBridge
+from coupler_adapters.harness.case import Case
+from coupler_adapters.harness.case_reader import load_case
 from coupler_adapters.harness.progress import Display
 from coupler_adapters.harness.run_folder import RunFolder
 from coupler_adapters.harness.runner import Run
+from coupler_adapters.harness.sequence import Advance, Schedule
+from coupler_adapters.harness.solo import solo_simulation
 from ice_component.coupling.clock import Clock
 from ice_component.errors import InputError
 from ice_component.grid.ranks import Ranks
 from ice_component.io.history_windows import Frequency
+from ice_component.io.restart import RestartFile
+from ice_component.io.restart_states import require_same_time, written_clock
 
 _label = Frequency("step").label
 
 
 class HostedRun(Run):
+    """Once made, the component has its fields. The cap calls `begin` when the first imports have come."""
+
     def __init__(self, attributes: Attributes, clock: Clock, comm: Any) -> None:
         self._attributes, self._world = attributes, Ranks(comm)
         self.folder = RunFolder(attributes.output_folder or Path("output", attributes.role))
@@ -26,9 +36,11 @@ class HostedRun(Run):
         is_own = restart is not None and restart.resolve().parent == self.folder.kept_restarts.resolve()
         self._continued = self.folder.restart if is_own else restart
         self._on_first_rank(self._require_usable_folder)
-        case = case_on_clock(attributes.case_file, clock, restart, self._world)
+        case = _case_on_clock(attributes.case_file, clock, restart, self._world)
         super().__init__(case, self._world, Display(self._world, quiet=True), restart)
-        self._simulation = self.simulation = HostedSimulation(case, attributes.role, comm, restart)
+        self.bridge = NuopcBridge(is_cold=restart is None)
+        self._simulation = self.simulation = solo_simulation(case, attributes.role, comm, self.bridge)
+        self.simulation.advertise(restart)
         self._clock = self.simulation.clock
         self._resumed = None if restart is None else clock.time.isoformat()
         self._saved_at: float | None = None
@@ -45,7 +57,8 @@ class HostedRun(Run):
         """Returns the restart, if one was written."""
         since, every = self._clock.elapsed, self._case.run.restart_every
         began = perf_counter()
-        self.simulation.advance(drivers)
+        self._follow(drivers)
+        self.simulation.step()
         if not self._done:
             self._timings["first_step"] = perf_counter() - began
         self._done += 1
@@ -65,6 +78,19 @@ class HostedRun(Run):
         if self._attributes.role == "ice":
             self.draw_report()
         return summary
+
+    def _follow(self, drivers: Clock) -> None:
+        """Make the next step as long as the driver's."""
+        role, clock = self._attributes.role, self._clock
+        if abs(drivers.time - clock.time) >= timedelta(seconds=1):  # the host tells whole seconds
+            raise InputError(
+                f"The driver's clock stands at {drivers.time}, but the {role} has reached "
+                f"{clock.time}. The run sequence must run it once in each pass of its loop."
+            )
+        if drivers.step != clock.step:
+            clock.step = drivers.step
+            schedule = Schedule(drivers.step, (Advance(role, drivers.step, 0.0),))
+            self.simulation.case = replace(self.simulation.case, schedule=schedule)
 
     def _save(self, keep: bool) -> None:
         """The other components may be continued from any time at which the alarm rang, so those restarts are kept."""
@@ -88,3 +114,15 @@ class HostedRun(Run):
         except InputError as error:
             attributes = "output_folder, read_restart and overwrite"
             raise InputError(f"{error} Under NUOPC these are the attributes {attributes}.") from None
+
+
+def _case_on_clock(name: str, clock: Clock, restart: Path | None, world: Ranks) -> Case:
+    """The driver's clock takes the place of the case's. A continued run keeps the start of its first part."""
+    start = clock.start
+    if restart is not None:
+        with RestartFile(restart, world) as file:
+            require_same_time(file, clock)
+            start = written_clock(file, clock).start
+    run = {"start": start.isoformat(), "calendar": clock.calendar, "step": clock.step, "days": 0}
+    run |= {"end": None, "sequence": None}
+    return load_case(name, {f"run.{key}": value for key, value in run.items()})

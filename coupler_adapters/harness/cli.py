@@ -20,7 +20,7 @@ from coupler_adapters.harness.compare import compare
 from coupler_adapters.harness.history import VERSION
 from coupler_adapters.harness.launch import Job
 from coupler_adapters.harness.paths import locate
-from coupler_adapters.harness.runner import plan_steps, read_all_forcing, run_case
+from coupler_adapters.harness.runner import run_case
 from coupler_adapters.harness.simulation import Simulation
 from coupler_adapters.harness.stopping import Stopped
 from coupler_adapters.harness.summary import outline
@@ -179,8 +179,7 @@ def check(
         loaded = load_case(case, overrides | {f"{role}.{key}": None for role in placed for key in ("ranks", "layout")})
     simulation = Simulation(loaded, context.obj.comm)
     simulation.init(_file(restart))
-    steps, summary = plan_steps(simulation), simulation.summary()
-    read_all_forcing(simulation, steps)
+    steps, summary = simulation.plan_steps(read_forcing=True), simulation.summary()
     if context.obj.rank == 0:
         print(outline(summary))
         for caution in cautions(simulation, steps):

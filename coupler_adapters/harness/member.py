@@ -1,6 +1,6 @@
 """A component within a simulation: its model, states, clock and ranks."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from typing import Any, NamedTuple
 
 from coupler_adapters.harness.case import ComponentCase
@@ -64,6 +64,12 @@ class Member:
             if isinstance(domain := getattr(holder, "domain", None), Domain):
                 return domain
         raise InputError(f"[{self.role}] init added no field to the import or the export state.")
+
+    @property
+    def awaited(self) -> Collection[str]:
+        """The imports on which the model's first exports depend. A data_init that does not say needs every state."""
+        states = [name for name, field in self.imports.items() if not field.spec.is_flux]
+        return getattr(self.model, "awaited", states if hasattr(self.model, "data_init") else ())
 
     def call(self, phase: str) -> None:
         """Call a phase of the model, if it is on this rank and has that phase."""

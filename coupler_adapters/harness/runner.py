@@ -13,10 +13,7 @@ from coupler_adapters.harness.progress import Display
 from coupler_adapters.harness.run_folder import RunFolder, default_folder
 from coupler_adapters.harness.simulation import Simulation
 from coupler_adapters.harness.stopping import Stopped, StopRequest
-from coupler_adapters.harness.tables import RunTable
 from ice_component.constants import DAY
-from ice_component.coupling.clock import Clock, parse_date
-from ice_component.errors import InputError
 from ice_component.grid.ranks import Ranks
 from ice_component.io.history_windows import Frequency
 
@@ -36,7 +33,7 @@ def run_case(
     world = Ranks(comm)
     with Display(world, quiet) as display:
         run = Run(case, world, display, None if restart is None else Path(restart))
-        run.start(None if out is None else RunFolder(Path(out)), overwrite)
+        run.start(None if out is None else RunFolder(Path(out)), overwrite, lambda: Simulation(case, comm))
         with StopRequest(world) as request:
             signal_number = run.step_until_done(request)
             display.close_bar()
@@ -45,36 +42,6 @@ def run_case(
             raise Stopped(run.how_to_continue(signal_number), signal_number)
         run.draw_report()
     return run.folder.path
-
-
-def plan_steps(simulation: Simulation) -> int:
-    """The number of coupling steps left to run, once each model has confirmed that its forcing lasts so long."""
-    clock = simulation.clock
-    steps = _steps_ahead(simulation.case.run, clock)
-    for member in (simulation[role] for role in simulation.case.components):
-        if steps and hasattr(member.model, "require_dates"):
-            member.model.require_dates(member.clock, steps * clock.step)
-    return steps
-
-
-def read_all_forcing(simulation: Simulation, steps: int) -> None:
-    """Have each model read all that it needs for so many steps, so that a bad record is found before the run."""
-    for member in (simulation[role] for role in simulation.case.components):
-        if steps and hasattr(member.model, "require_values"):
-            member.model.require_values(member.clock, steps * simulation.clock.step)
-
-
-def _steps_ahead(run: RunTable, clock: Clock) -> int:
-    spans = {} if run.days is None else {f"{run.days:g} days": run.days * DAY}
-    if run.end is not None:
-        spans[f"The time until {run.end}"] = (parse_date(run.end, run.calendar) - clock.time).total_seconds()
-    name, seconds = min(spans.items(), key=lambda span: span[1])
-    if seconds < 0:
-        raise InputError(f"The restart is of {clock.time}, which is after run.end, {run.end}.")
-    steps = round(seconds / clock.step)
-    if abs(seconds / clock.step - steps) > 1e-3 or (seconds and not steps):
-        raise InputError(f"{name} is not a whole number of coupling steps of {clock.step:g} s.")
-    return steps
 
 
 class Run:
@@ -86,17 +53,17 @@ class Run:
         self._done = 0
         self._timings: dict[str, float | None] = {"first_step": None, "years_per_day": None}
 
-    def start(self, folder: RunFolder | None, overwrite: bool) -> None:
+    def start(self, folder: RunFolder | None, overwrite: bool, new_simulation: Callable[[], Simulation]) -> None:
         """Whatever can be refused is refused before the folder is touched."""
         self._display.say(self._case.title)
         for notice in self._case.components["ice"].notices:
             self._display.say(f"Note: {notice}")
         if folder is not None:
             self._on_first_rank(lambda: folder.require_usable(self._restart, overwrite))
-        self._simulation = self._new_simulation()
+        self._simulation = new_simulation()
         self._clock = self._simulation.clock
         self._simulation.init(self._restart)
-        self._steps = plan_steps(self._simulation)
+        self._steps = self._simulation.plan_steps()
         self._resumed = None if self._restart is None else self._clock.time.isoformat()
         self.folder: RunFolder = folder or self._on_first_rank(lambda: default_folder(self._case, overwrite))
         self._on_first_rank(lambda: self.folder.prepare(self._case, self._restart, overwrite))
@@ -148,9 +115,6 @@ class Run:
             f"Stopped by {signal.Signals(signal_number).name} at {self._clock.time}. To finish the run:\n"
             f"  seaice run {shlex.join(map(str, words))}"
         )
-
-    def _new_simulation(self) -> Simulation:
-        return Simulation(self._case, self._world.comm)
 
     def _draw(self) -> Path:
         from coupler_adapters.harness.report import write_report  # matplotlib is slow to import

@@ -12,16 +12,15 @@ from coupler_adapters.harness.budget_watch import BudgetWatch
 from coupler_adapters.harness.case import Case
 from coupler_adapters.harness.case_grids import build_grids, grids_of_restart, require_room_for_ice
 from coupler_adapters.harness.checkpoint import elapsed_at, read_checkpoint, write_checkpoint
-from coupler_adapters.harness.connection import Connection
+from coupler_adapters.harness.coupler import Coupler
 from coupler_adapters.harness.history import Stream, set_straits
 from coupler_adapters.harness.initial_ice import set_initial_ice
-from coupler_adapters.harness.link import connect
 from coupler_adapters.harness.member import Member, leader
-from coupler_adapters.harness.sequence import Advance, Transfer
+from coupler_adapters.harness.planning import plan_steps, read_all_forcing
+from coupler_adapters.harness.sequence import Advance
 from coupler_adapters.harness.series import Series
 from coupler_adapters.harness.summary import summarise
 from coupler_adapters.harness.system import System
-from coupler_adapters.harness.tables import StreamTable
 from ice_component.coupling.clock import Clock
 from ice_component.coupling.fields import field_spec
 from ice_component.errors import InputError, PhaseError, suggestion
@@ -43,18 +42,25 @@ class Simulation:
     `simulation["ice"]` has the ice's `model`, `imports` and `exports`; the models exist before `init`, so
     that an initial state can be set. `grids` replaces the grids of the case, by role. Exports that no
     connector or history stream reads are dropped, unless `keep` names them. History files are written
-    only if `history_folder` is set to an existing folder.
+    only if `history_folder` is set to an existing folder. `coupler` is for the project's own bridges.
     """
 
     def __init__(
-        self, case: Case, comm: Any = None, *, grids: Mapping[str, Grid] | None = None, keep: Collection[str] = ()
+        self,
+        case: Case,
+        comm: Any = None,
+        *,
+        grids: Mapping[str, Grid] | None = None,
+        keep: Collection[str] = (),
+        coupler: Coupler | None = None,
     ) -> None:
         self.case = case
         self.clock = self._new_clock(case.schedule.step)
         self.history_folder: str | PathLike[str] | None = None
         self._world = Ranks(comm.Dup() if Ranks(comm).size > 1 else None)
         self._keep = {field_spec(name).name for name in keep}
-        self._phase = "new"
+        self._coupler = coupler or Coupler()
+        self._phase, self._has_advertised = "new", False
         self._seconds: dict[str, float] = defaultdict(float)
         self._system: System
         self._given_grids = dict(grids or {})
@@ -86,21 +92,46 @@ class Simulation:
             raise KeyError(f"The case has no component {role!r}.{suggestion(role, self._members)}")
         return self._members[role]
 
-    def init(self, restart: str | PathLike[str] | None = None) -> None:
-        """Initialise and connect the components, and continue from a restart if one is given."""
-        with self._call("init", "new"):
-            if restart is None:
-                self._start()
-            else:
+    def advertise(self, restart: str | PathLike[str] | None = None) -> None:
+        """The first part of `init`, for a bridge that must know the components' fields before it can fill them."""
+        self._require("advertise", "new")
+        if self._has_advertised:
+            return
+        with self._failing_unless_done("new"):
+            if restart is not None:
                 with RestartFile(restart, self._world) as file:
                     self._adopt_time_and_grids(file)
-                    self._start()  # cold, which gives a value to whatever the file lacks
+            for member in self._members.values():
+                member.clock.elapsed = self.clock.elapsed
+                member.call("init")
+            for member in self._members.values():
+                member.share_profile()
+        self._has_advertised = True
+
+    def init(self, restart: str | PathLike[str] | None = None) -> None:
+        """Initialise and connect the components, and continue from a restart if one is given."""
+        self._require("init", "new")
+        self.advertise(restart)
+        with self._failing_unless_done("running"):
+            self._start(is_cold=restart is None)
+            if restart is not None:
+                with RestartFile(restart, self._world) as file:
                     read_checkpoint(file, self._system)
+                self._coupler.resume()
             self._watch = BudgetWatch(self._system, is_fatal=self.case.run.open_budget == "error")
+
+    def plan_steps(self, *, read_forcing: bool = False) -> int:
+        """The coupling steps from now to the case's end. Forcing that ends sooner is refused."""
+        steps = plan_steps(self.case.run, self.clock, self._members)
+        if read_forcing:
+            read_all_forcing(self._members, steps * self.clock.step)
+        return steps
 
     def step(self) -> None:
         """Run the sequence once, and advance the clock by the coupling step."""
-        with self._call("step", "running"):
+        self._require("step", "running")
+        self._coupler.before_step()
+        with self._failing_unless_done("running"):
             since = self.clock.elapsed
             for action in self.case.schedule.actions:
                 if isinstance(action, Advance):
@@ -116,6 +147,7 @@ class Simulation:
                         self._write(stream)
                         stream.begin(self.clock)
             with self._timing("connectors"):
+                self._coupler.after_step()
                 self._watch.after_step()
 
     def summary(self) -> dict[str, Any]:
@@ -141,6 +173,7 @@ class Simulation:
         for member in self._members.values():
             member.clock.elapsed = self.clock.elapsed
             member.call("finalize")
+        self._coupler.finalize()
         self._watch.check()  # last, so that its error loses no output
 
     def _adopt_time_and_grids(self, file: RestartFile) -> None:
@@ -149,34 +182,21 @@ class Simulation:
             self._given_grids |= earlier
             self._make_members()
 
-    def _init_models(self) -> None:
-        for member in self._members.values():
-            member.clock.elapsed = self.clock.elapsed
-            member.call("init")
-        for member in self._members.values():
-            member.share_profile()
-
-    def _start(self) -> None:
-        members, world = self._members, self._world
-        self._init_models()
-        streams = [Stream(*named, members, world, self.case.title) for named in self._history().items()]
-        self._system = System(self.clock, world, members, self._connect(), streams, Series(leader(members)))
+    def _start(self, is_cold: bool) -> None:
+        case, members, world, coupler = self.case, self._members, self._world, self._coupler
+        streams = [Stream(*named, members, world, case.title) for named in coupler.history(case, members).items()]
+        links = coupler.connect(case, members, self.clock, world)
+        self._system = System(self.clock, world, members, links, streams, Series(leader(members)))
         self._drop_unread_exports()
-        self._exchange_first_fields()
+        coupler.start(self._system, is_cold)
         self._system.series.sample(self.clock)
         for stream in streams:
             stream.begin(self.clock)
 
-    def _history(self) -> Mapping[str, StreamTable]:
-        return self.case.history
-
-    def _connect(self) -> Mapping[Transfer, Connection]:
-        """A bridge to another coupler makes its own connections."""
-        return connect(self.case.schedule.actions, self._members, self._world)
-
     def _drop_unread_exports(self) -> None:
         for role, member in self._members.items():
             read = self._keep.union(
+                self._coupler.reads(member),
                 *(link.reads(member) for link in self._system.links.values()),
                 *(stream.needs(role) for stream in self._system.streams),
             )
@@ -184,17 +204,6 @@ class Simulation:
                 read.update(list(member.exports)[:1])
             for name in member.exports.keys() - read:
                 del member.exports[name]
-
-    def _exchange_first_fields(self) -> None:
-        """Each component finishes its start on its partners' exports; the ice first, as the others depend on it."""
-        links = self._system.links.values()
-        for link in links:
-            link.transfer()
-        for member in self._members.values():
-            member.call("data_init")
-            for link in links:
-                if link.line.source == member.role:
-                    link.transfer()
 
     def _advance(self, action: Advance) -> None:
         member = self._members[action.role]
@@ -208,6 +217,7 @@ class Simulation:
         with self._timing("connectors"):
             for link in self._system.links.values():
                 link.after_run(member, action.seconds)
+            self._coupler.after_run(member)
         with self._timing("history"):
             for stream in self._system.streams:
                 stream.after_run(member, action.seconds)
@@ -232,11 +242,10 @@ class Simulation:
             raise PhaseError(f"Cannot call Simulation.{call}: {_WHY_NOT[self._phase]}.")
 
     @contextmanager
-    def _call(self, call: str, phase: str) -> Iterator[None]:
-        self._require(call, phase)
+    def _failing_unless_done(self, next_phase: str) -> Iterator[None]:
         self._phase = "failed"  # stands if the block raises
         yield
-        self._phase = "running"
+        self._phase = next_phase
 
     @contextmanager
     def _timing(self, part: str) -> Iterator[None]:

@@ -6,35 +6,44 @@ from typing import Any
 
 from coupler_adapters.harness.case import Case
 from coupler_adapters.harness.case_grids import borrowed_grid
+from coupler_adapters.harness.connection import Connection
+from coupler_adapters.harness.coupler import Coupler
 from coupler_adapters.harness.history import is_offered
-from coupler_adapters.harness.sequence import Advance, Schedule
+from coupler_adapters.harness.member import Members, leader
+from coupler_adapters.harness.sequence import Advance, Schedule, Transfer
 from coupler_adapters.harness.simulation import Simulation
 from coupler_adapters.harness.tables import DEFAULT_VARIABLES, StreamTable
+from ice_component.coupling.clock import Clock
 from ice_component.errors import InputError, suggestion
 from ice_component.grid.ranks import Ranks
 
 
-class SoloSimulation(Simulation):
-    """The role has all ranks of `comm`, and the harness's clock, history and restarts.
+class SoloCoupler(Coupler):
+    """What the bridges to another coupler share. As it is, it brings no imports."""
 
-    A bridge supplies `_connect` and `_exchange_first_fields`. `schedule` is by default the role's own steps.
-    """
-
-    def __init__(self, case: Case, role: str, comm: Any, schedule: Schedule | None = None) -> None:
-        part = _part(case, role, Ranks(comm).size, schedule)
-        super().__init__(part, comm, grids=borrowed_grid(case, role))
-        self._member = self[role]
-
-    def _history(self) -> Mapping[str, StreamTable]:
+    def history(self, case: Case, members: Members) -> Mapping[str, StreamTable]:
         """Each program writes the variables that it has."""
         streams = {}
-        for name, table in self.case.history.items():
-            own = tuple(pattern for pattern in table.variables if is_offered(pattern, self._members))
+        for name, table in case.history.items():
+            own = tuple(pattern for pattern in table.variables if is_offered(pattern, members))
             if own:
                 streams[name] = table.model_copy(update={"variables": own})
             if table.variables != DEFAULT_VARIABLES and (rest := [each for each in table.variables if each not in own]):
-                self._member.profile.notes.append(f"[history.{name}] leaves to other executables: {', '.join(rest)}.")
+                leader(members).profile.notes.append(
+                    f"[history.{name}] leaves to other executables: {', '.join(rest)}."
+                )
         return streams
+
+    def connect(self, case: Case, members: Members, clock: Clock, world: Ranks) -> Mapping[Transfer, Connection]:
+        return {}
+
+
+def solo_simulation(
+    case: Case, role: str, comm: Any, coupler: SoloCoupler, schedule: Schedule | None = None
+) -> Simulation:
+    """The role alone, on all ranks of `comm`. `schedule` is by default its own steps."""
+    part = _part(case, role, Ranks(comm).size, schedule)
+    return Simulation(part, comm, grids=borrowed_grid(case, role), coupler=coupler)
 
 
 def _part(case: Case, role: str, ranks: int, schedule: Schedule | None) -> Case:

@@ -88,6 +88,7 @@ class FluxAtmosphere(DataAtmosphere):
             imports.add("Si_twater", self.domain, default=0.0)
             for name in _OVER_WATER:
                 exports.add(name, self.domain, default=0.0)
+        self.awaited = tuple(imports)
         self._export({name: air[name] for name in _PASSED_ON if name in air}, exports)
 
     def _run(self, imports: Mapping[str, Floats], exports: State, clock: Clock) -> None:

@@ -40,7 +40,7 @@ class YacExecutable:
     ) -> Path:
         """Do what `seaice yac` does, once, and return the run folder."""
         from coupler_adapters.yac.ports import Session
-        from coupler_adapters.yac.simulation import run_role
+        from coupler_adapters.yac.run import run_role
 
         if not timeout > 0:
             raise InputError(f"The timeout must be a positive number of seconds, not {timeout}.")

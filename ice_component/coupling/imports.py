@@ -73,6 +73,12 @@ def sea_surface(p: Parameters) -> tuple[str, str]:
     return ("So_t_col", "So_s_col") if p.ocean_exchange == "column" else ("So_t", "So_s")
 
 
+def awaited_imports(p: Parameters) -> tuple[str, ...]:
+    """Those on which the ice's first exports depend."""
+    for_ice = sea_surface(p) if p.initial_ice == "sst" else ()
+    return (*for_ice, "Sa_tbot") if p.initial_surface == "balanced" else for_ice
+
+
 def sea_level(p: Parameters) -> str:
     return "So_ssh_eq" if p.ocean_adds_load else "So_ssh"
 

@@ -5,7 +5,7 @@ from support.toys import DENSITY, FUSION
 
 from coupler_adapters.harness import Simulation, load_case
 from coupler_adapters.harness.connector import Connector
-from coupler_adapters.harness.solo import SoloSimulation
+from coupler_adapters.harness.solo import SoloCoupler, solo_simulation
 from ice_component import Grid
 from ice_component.errors import InputError, PhaseError
 
@@ -131,5 +131,5 @@ def test_an_atmosphere_on_the_ices_grid_keeps_its_coast_as_a_program_of_its_own(
     air = {"model": "data", "air_temperature": 250, "eastward_wind": 0, "northward_wind": 0}
     partners = {"atmosphere": air, "ocean": {"model": "slab"}}
     case = load_case("box", {"ice.grid": str(tmp_path / "grid.nc"), "initial_ice": None} | partners)
-    for simulation in (Simulation(case), SoloSimulation(case, "atmosphere", None)):
+    for simulation in (Simulation(case), solo_simulation(case, "atmosphere", None, SoloCoupler())):
         assert (simulation["atmosphere"].grid.mask == sea).all()

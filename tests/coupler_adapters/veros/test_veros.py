@@ -11,7 +11,7 @@ from support.command import SEAICE, refusal, succeed
 from support.mpi import finish, launcher
 
 from coupler_adapters.harness import Simulation, load_case
-from coupler_adapters.harness.solo import SoloSimulation
+from coupler_adapters.harness.solo import SoloCoupler, solo_simulation
 from coupler_adapters.veros import VerosOcean, VerosSettings
 from ice_component import Clock, Grid, State
 from ice_component.errors import InputError, ModelError
@@ -236,5 +236,5 @@ def test_the_examples_of_the_manual_run(capsys):
 
 def test_the_ice_has_veross_grid_also_as_a_program_of_its_own():
     case = load_case("case.toml")
-    alone = SoloSimulation(case, "ice", None)
+    alone = solo_simulation(case, "ice", None, SoloCoupler())
     assert alone["ice"].grid.fingerprint == Simulation(case)["ocean"].grid.fingerprint
