@@ -48,6 +48,8 @@ class BarotropicOcean(Component):
     Currents and surface heights are exported as means over the interval.
     """
 
+    awaited = ("Si_load", "Si_ifrac")
+
     ledger: Ledger
 
     def __init__(
@@ -107,7 +109,7 @@ class BarotropicOcean(Component):
         """At a cold start, lower the surface under the ice's load."""
         self._require_phase("running", "data_init")
         if not self._has_run:
-            shapes = {name: shape for name, shape in self._import_shapes.items() if name in ("Si_load", "Si_ifrac")}
+            shapes = {name: shape for name, shape in self._import_shapes.items() if name in self.awaited}
             with self.domain.ranks.failing_together():
                 values = checked_imports(imports, shapes, self._optional, self.domain)
             self._start(values["Si_load"], values)

@@ -30,7 +30,9 @@ def test_a_season_is_physical_everywhere(seed):
     found, volumes = exchanges.season(draw)
     assert found.darkest == 0 and 100 < found.brightest <= exchanges.BRIGHTEST
     assert found.night_sunlight == found.night_melt == 0
-    assert found.warming < 0.05 and found.summer_supercooling < 0.05 and found.supercooling < 0.1
+    assert found.warming < 0.03 and found.summer_supercooling < 0.05 and found.supercooling < 0.05
+    # An atmosphere that sees the ice warm by 8 K two periods late hands 25 W m-2 K-1 too much to 20 m of water.
+    assert found.weather_warming < 0.01 + 8 * 25 * 2 * 3600 * max(draw.hours[:2]) / (20 * 4.1e6)
     assert found.residual < 1e-12
     assert volumes.max() > 0.3 and volumes[-1].mean() < 0.8 * volumes.mean(axis=1).max()
     assert exchanges.growth_error(volumes, hourly_volumes(draw.hourly)) < 1

@@ -35,7 +35,7 @@ ONE_GRID = {
         "sequence": "@7200\n ICE -> OCN\n ICE -> ATM\n OCN -> ATM\n ATM\n ATM -> ICE\n OCN -> ICE\n ICE\n"
         "@3600\n OCN\n @\n @",
     },
-    "ice": ICE | {"initial_ice": "sst"},
+    "ice": ICE | {"initial_ice": "sst", "initial_surface": "balanced"},
     "atmosphere": AIR,
     "ocean": OCEAN,
 }
