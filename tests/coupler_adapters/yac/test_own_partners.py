@@ -37,7 +37,7 @@ ONE_GRID = {
     },
     "ice": ICE | {"initial_ice": "sst", "initial_surface": "balanced"},
     "atmosphere": AIR,
-    "ocean": OCEAN,
+    "ocean": OCEAN | {"frazil": True},
 }
 THREE_GRIDS = {
     "run": {
@@ -54,7 +54,8 @@ THREE_GRIDS = {
         "temperature": "= 260 + 8 * sin(3 * lon * degree)",
     },
     "atmosphere": AIR | {"grid": {"type": "lonlat", "nx": 18, "ny": 8, "south": 50}},
-    "ocean": OCEAN | {"grid": {"type": "lonlat", "nx": 20, "ny": 7, "south": 69.5}},
+    # The heat of the last frazil would still be on its way when the two sides are compared.
+    "ocean": OCEAN | {"frazil": False, "grid": {"type": "lonlat", "nx": 20, "ny": 7, "south": 69.5}},
     "history": {"daily": {"variables": ["sivol", "tos", "Foxx_nonsol"], "precision": "double"}},
 }
 
