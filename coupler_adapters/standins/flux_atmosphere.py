@@ -22,7 +22,7 @@ _SURFACE = ("Si_ifrac", "Si_t", "Si_albedo")
 _BY_CATEGORY = ("Faii_nonsol", "Faii_swnet", "Faii_evap", "Faii_dnonsol", "Faii_tref", "Faii_albedo")
 _BY_CELL = ("Faxa_nonsol", "Faxa_swnet", "Faxa_evap", "Faii_devap", "Faii_taux", "Faii_tauy", "Faox_taux", "Faox_tauy")
 _OVER_WATER = ("Faox_nonsol", "Faox_swnet", "Faox_evap", "Faox_dnonsol", "Faox_tref")
-_PASSED_ON = ("Faxa_rain", "Faxa_snow", "Sa_tbot", "Sa_cloud")
+_PASSED_ON = ("Faxa_rain", "Faxa_snow", "Faxa_runoff", "Sa_tbot", "Sa_cloud")
 
 
 class FluxAtmosphereSettings(DataAtmosphereSettings):

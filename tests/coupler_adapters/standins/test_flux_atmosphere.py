@@ -89,3 +89,8 @@ def test_three_ranks_and_nan_on_land_change_no_bit():
     for block, fluxes, balances in on_ranks(3, varied_step, np.nan):
         assert all(np.array_equal(fluxes[name], whole[name][(..., *block)]) for name in whole)
         assert balances == budget
+
+
+def test_runoff_is_passed_on_only_if_there_is_any():
+    assert one_step(SURFACE, **WINTER, runoff=2e-5)[0]["Faxa_runoff"] == 2e-5
+    assert "Faxa_runoff" not in one_step(SURFACE)[0]
