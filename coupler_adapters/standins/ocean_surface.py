@@ -1,4 +1,4 @@
-"""What crosses the surface of an ocean whose top layer has a fixed thickness: the slab's and the columns'."""
+"""What crosses the surface of the slab and of the columns."""
 
 from collections.abc import Callable, Mapping
 from typing import NamedTuple
@@ -27,6 +27,12 @@ _TEOS10 = Liquidus()
 SURFACE_VARIABLES = (
     Variable("tos", "degC", "Sea surface temperature", "sea_surface_temperature"),
     Variable("sos", "0.001", "Sea surface salinity", "sea_surface_salinity"),
+)
+FLOW_VARIABLES = (
+    Variable("ssh", "m", "Height of the water's surface, under any embedded ice"),
+    Variable("zos", "m", "Equivalent sea level: that height plus the load", "sea_surface_height_above_geoid"),
+    Variable("uo", "m s-1", "Eastward current", "barotropic_eastward_sea_water_velocity"),
+    Variable("vo", "m s-1", "Northward current", "barotropic_northward_sea_water_velocity"),
 )
 
 
@@ -79,13 +85,24 @@ class SeaSurface:
         if settings.surface_restoring:
             self.terms["surface_restoring"] = None
 
-    def exchange(self, top: TopLayer, fluxes: Mapping[str, Floats], dt: float, ledger: Ledger) -> None:
-        """Fill `change`. The fluxes are (column, cell), per area of the column; sunlight is the caller's."""
+    def exchange(
+        self, top: TopLayer, fluxes: Mapping[str, Floats], dt: float, ledger: Ledger, admitted: Floats | None = None
+    ) -> None:
+        """Fill `change`. The fluxes are (column, cell), per area of the column; sunlight is the caller's.
+
+        A free surface has made room for the water, and `admitted` integrals of T and S, (tracer, cell), with it.
+        Those stand for the displaced water, and what they differ from it goes back to the layer.
+        """
         if self._settings.surface_restoring:
             self._set_pull(fluxes["Si_ifrac"].reshape(-1), dt / top.thickness)
         heat, water, salt = fluxes["Foxx_nonsol"], fluxes["Foxx_water"], fluxes["Foxx_salt"]
+        if admitted is not None:
+            displaced = np.where(top.area > 0, np.minimum(water * (dt / WATER_DENSITY), top.thickness), 0.0)
+            returned = (sum((top.area * displaced * top.tracers).swapaxes(0, 1)) - admitted) / dt
+            heat, salt = heat + HEAT_PER_VOLUME * returned[0], salt + SALT_PER_VOLUME * returned[1]
         _exchange(top, heat, water, salt, self.target, self._pull, dt, self._exchange)
-        ledger.book("displaced_water", Amounts(*self._exchange.displaced.reshape(3, *self._shape)), 1.0)
+        if admitted is None:
+            ledger.book("displaced_water", Amounts(*self._exchange.displaced.reshape(3, *self._shape)), 1.0)
         if self._settings.surface_restoring:
             salt, heat = self._exchange.restored.reshape(2, *self._shape)
             ledger.book("surface_restoring", Amounts(salt=salt, heat=heat), 1.0)

@@ -28,7 +28,9 @@ def mismatches(summary: Mapping[str, Any]) -> dict[str, float]:
     found = {}
     for label, (quantity, *sides) in EXCHANGES.items():
         terms = (summary["components"][role]["budget"][quantity]["terms"][term] for role, term in sides)
-        found[label] = abs(sum(terms)) / summary["system"][quantity]["gross"]
+        # The ocean runs last, so the heat of its latest frazil has yet to reach the ice.
+        underway = summary["system"][quantity]["in_transit"] if ("ocean", "ice") in sides else 0.0
+        found[label] = abs(sum(terms) + underway) / summary["system"][quantity]["gross"]
     return found | {f"The system's {quantity}": residual for quantity, residual in summary["budget"].items()}
 
 

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from coupler_adapters.standins.barotropic.basin import place_in
 from coupler_adapters.standins.barotropic.model import ShallowWater
 from coupler_adapters.standins.barotropic.settings import BarotropicOceanSettings
 from coupler_adapters.standins.bathymetry import read_sea_floor
@@ -12,6 +13,7 @@ from coupler_adapters.standins.ocean_inputs import OceanInputs
 from coupler_adapters.standins.ocean_rivers import RUNOFF_IN_RESTARTS, RUNOFF_TERM, Rivers
 from coupler_adapters.standins.ocean_surface import (
     BUDGET_FLUXES,
+    FLOW_VARIABLES,
     SURFACE_VARIABLES,
     book_ice,
     describe_frazil,
@@ -33,13 +35,7 @@ from ice_component.diagnostics.variable import Variable
 from ice_component.grid.domain import Domain
 from ice_component.grid.grid import Grid
 
-_VARIABLES = (
-    *SURFACE_VARIABLES,
-    Variable("ssh", "m", "Height of the water's surface, under any embedded ice"),
-    Variable("zos", "m", "Equivalent sea level: that height plus the load", "sea_surface_height_above_geoid"),
-    Variable("uo", "m s-1", "Eastward current", "barotropic_eastward_sea_water_velocity"),
-    Variable("vo", "m s-1", "Northward current", "barotropic_northward_sea_water_velocity"),
-)
+_VARIABLES = (*SURFACE_VARIABLES, *FLOW_VARIABLES)
 
 
 class BarotropicOcean(Component):
@@ -69,7 +65,6 @@ class BarotropicOcean(Component):
         self._first_tracers = np.array([temperature, salinity])[:, None, None]
         self._under_first_ice: Floats | None = None
         self._has_run = np.zeros(1, bool)
-        self._imports = State()
 
     def describe(self) -> list[str]:
         settings = self.settings
@@ -115,10 +110,6 @@ class BarotropicOcean(Component):
             self._start(values["Si_load"], values)
             self._export(exports)
 
-    def run(self, imports: State, exports: State, clock: Clock) -> None:
-        self._imports = imports  # for the period of the load
-        super().run(imports, exports, clock)
-
     @property
     def variables(self) -> Mapping[str, Variable]:
         return {variable.name: variable for variable in _VARIABLES}
@@ -159,10 +150,10 @@ class BarotropicOcean(Component):
         if not self._has_run:
             self._start(imports["Si_load_prev"], imports)
             self._has_run[...] = True
-        period = self._imports["Si_load"].period if "Si_load" in self._imports else None
+        period = self._imported["Si_load"].period if "Si_load" in self._imported else None
         book_ice(self.ledger, imports, clock.step)
         fluxes = self._rivers.added_to(imports, self._water.tracers()[0], clock, self.ledger)
-        entered = self._water.advance(fluxes, clock, _place_in(period, clock))
+        entered = self._water.advance(fluxes, clock, place_in(period, clock))
         if self.settings.open_boundaries:
             self.ledger.book("boundary", entered, 1.0)
         if self.settings.frazil and "Fioo_freezing" in exports:
@@ -227,15 +218,3 @@ class BarotropicOcean(Component):
         if settings.open_boundaries:
             basin["open_boundaries"] = " ".join(sorted(set(settings.open_boundaries)))
         return {"initial_temperature": temperature + ZERO_CELSIUS, "initial_salinity": salinity, **basin}
-
-
-def _place_in(period: tuple[float, float] | None, clock: Clock) -> tuple[float, float]:
-    """Where the clock's interval starts and ends in the load's window, from 0 to 1.
-
-    An ocean that runs a window behind the ice gets the window's water then, so the load follows with it.
-    """
-    if period is None or period[1] - period[0] <= clock.step:
-        return 0.0, 1.0
-    length = period[1] - period[0]
-    middle = (clock.elapsed + clock.step / 2 - period[0]) % length
-    return max(middle - clock.step / 2, 0.0) / length, min(middle + clock.step / 2, length) / length

@@ -5,6 +5,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
+from coupler_adapters.standins.barotropic.basin import Axes, make_basin, require_water, subcycle_rate
 from coupler_adapters.standins.barotropic.open_sides import OpenSides
 from coupler_adapters.standins.barotropic.settings import BarotropicOceanSettings
 from coupler_adapters.standins.barotropic.subcycle import (
@@ -12,7 +13,6 @@ from coupler_adapters.standins.barotropic.subcycle import (
     HEIGHT,
     MARGIN,
     SALT,
-    Basin,
     Flow,
     Forcing,
     Scratch,
@@ -22,16 +22,11 @@ from coupler_adapters.standins.barotropic.subcycle import (
 from coupler_adapters.standins.barotropic.tides import tide_weights
 from coupler_adapters.standins.ocean_surface import HEAT_PER_VOLUME, SALT_PER_VOLUME, initial_celsius
 from ice_component.arrays import Floats
-from ice_component.constants import GRAVITY, WATER_DENSITY
+from ice_component.constants import WATER_DENSITY
 from ice_component.coupling.clock import Clock
 from ice_component.diagnostics.ledger import Amounts
-from ice_component.errors import ModelError
 from ice_component.grid.domain import Domain
 from ice_component.grid.halo import Halo, Planes
-from ice_component.grid.metrics import Metrics, around_corner
-
-_MAX_TURN = 0.1  # radians of inertial rotation in one subcycle
-_HEADROOM = 5.0  # m that the surface may rise before waves outrun the chosen Courant number
 
 
 class ShallowWater:
@@ -41,7 +36,7 @@ class ShallowWater:
         self.own = halo.interior
         salinity = settings.initial_salinity
         self.reference = np.array([initial_celsius(settings.initial_temperature, salinity), salinity])[:, None, None]
-        self._basin = _make_basin(halo, settings, depth)
+        self._basin = make_basin(halo, depth, settings.bottom_drag, settings.linear_drag, -salinity)
         self.depth = self._basin.depth[self.own]
         self.sides = OpenSides(halo, settings, self.depth)
         self.flow = flow = Flow(halo.zeros(3), halo.zeros(3), halo.zeros(), halo.zeros())
@@ -56,13 +51,8 @@ class ShallowWater:
         self._fill_forcing = halo.exchange_for(
             Planes(flow.base), Planes(forcing.sources), Planes(forcing.stress, "T", -1), Planes(forcing.load)
         )
-        grid, sea = domain.grid, domain.sea
-        self._cos, self._sin = domain.local(np.cos(grid.angle)), domain.local(np.sin(grid.angle))
-        self._hand = 1.0 if grid.right_handed else -1.0
-        dx, dy = domain.local(grid.dx)[sea], domain.local(grid.dy)[sea]
-        crossings = np.sqrt(GRAVITY * (self.depth[sea] + _HEADROOM) * (1 / dx**2 + 1 / dy**2))
-        turns = np.abs(grid.coriolis).max() / _MAX_TURN
-        self._subcycle_rate = domain.ranks.max(np.max(crossings / settings.courant_number, initial=turns))
+        self._axes = Axes(domain)
+        self._subcycle_rate = subcycle_rate(domain, self.depth, settings.courant_number)
 
     def rest_under(self, load: Floats, tracers: Floats) -> None:
         """Start at rest, with the surface lowered by a load (kg m-2), and with T and S as (tracer, y, x)."""
@@ -113,11 +103,7 @@ class ShallowWater:
 
     def current_mean(self) -> Floats:
         """Eastward and northward, at centres, over the last interval."""
-        rows, columns = self.own[1:]
-        u, v = self._means[1:]
-        x = 0.5 * (u[rows, columns] + u[rows, MARGIN - 1 : -MARGIN - 1])
-        y = 0.5 * (v[rows, columns] + v[MARGIN - 1 : -MARGIN - 1, columns]) * self._hand
-        return np.stack([x * self._cos - y * self._sin, x * self._sin + y * self._cos])
+        return self._axes.at_centres(*self._means[1:])
 
     def gained(self) -> Amounts:
         """The contents, less those at the cold start."""
@@ -141,36 +127,10 @@ class ShallowWater:
         sources[SALT] = at_sea["Foxx_salt"] / SALT_PER_VOLUME
         sources[1:] -= self.reference * sources[HEIGHT]
         east, north = at_sea["Foxx_taux"] / WATER_DENSITY, at_sea["Foxx_tauy"] / WATER_DENSITY
-        stress[0], stress[1] = east * self._cos + north * self._sin, (north * self._cos - east * self._sin) * self._hand
+        stress[:] = self._axes.along_grid(east, north)
         load[0], load[1] = at_sea["Si_load_prev"] / WATER_DENSITY, at_sea["Si_load"] / WATER_DENSITY
         self._fill_forcing()
 
     def _require_water(self) -> None:
-        domain, thickness = self._domain, self.thickness()
-        with domain.ranks.failing_together():
-            for j, i in np.argwhere(domain.sea & ~(thickness > 0))[:1]:
-                raise ModelError(
-                    f"The barotropic ocean has fallen dry at {domain.describe_cell(j, i)}: {thickness[j, i]:g} m of "
-                    f"water are left of {self.depth[j, i]:g} m. Raise depth or min_depth."
-                )
-
-
-def _make_basin(halo: Halo, settings: BarotropicOceanSettings, own_depth: Floats) -> Basin:
-    grid, m = halo.domain.grid, Metrics(halo)
-    depth = halo.zeros()
-    depth[halo.interior] = own_depth
-    halo.exchange_for(Planes(depth[None]))()
-    depth *= m.sea_t
-    coriolis = halo.padded(grid.coriolis) * m.sea_t * (1 if grid.right_handed else -1)
-    return Basin(
-        np.where(m.sea_t, depth, 1.0),
-        m.sea_t / m.area,
-        m.sea_u * m.dy_u,
-        m.sea_v * m.dx_v,
-        m.sea_u / m.dx_u,
-        m.sea_v / m.dy_v,
-        around_corner(coriolis) / np.maximum(around_corner(depth), 1.0),
-        settings.bottom_drag,
-        settings.linear_drag,
-        -settings.initial_salinity,
-    )
+        height = self.flow.base[HEIGHT][self.own]
+        require_water(self._domain, self.depth, height, "barotropic", "Raise depth or min_depth.")

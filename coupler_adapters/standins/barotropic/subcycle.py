@@ -75,9 +75,9 @@ def subcycle(
     pass_water(across_x, basin.depth, s.held, dt, s.flux_u)
     pass_water(across_y, basin.depth, s.held, dt, s.flux_v)
     _move_water(flow, basin, forcing, phase, dt, s)
-    _accelerate_u(flow, basin, forcing.stress[0], dt, s)
+    accelerate_u(flow, basin, forcing.stress[0], dt, s)
     radiate(across_x, basin.depth, s.held[HEIGHT], s.head, tide, dt, flow.u, s.flux_u[HEIGHT])
-    _accelerate_v(flow, basin, forcing.stress[1], dt, s)
+    accelerate_v(flow, basin, forcing.stress[1], dt, s)
     radiate(across_y, basin.depth, s.held[HEIGHT], s.head, tide, dt, flow.v, s.flux_v[HEIGHT])
 
 
@@ -109,12 +109,17 @@ def _find_fluxes(
     """Upwind, through the faces between each cell and its neighbour (dj, di)."""
     for j in range(depth.shape[0] - dj):
         for i in range(depth.shape[1] - di):
-            height = _upwind(velocity[j, i], held[HEIGHT, j, i], held[HEIGHT, j + dj, i + di])
-            thickness[j, i] = max(min(depth[j, i], depth[j + dj, i + di]) + height, _THINNEST)
+            floor = min(depth[j, i], depth[j + dj, i + di])
+            thickness[j, i] = face_thickness(velocity[j, i], floor, held[HEIGHT, j, i], held[HEIGHT, j + dj, i + di])
             volume = thickness[j, i] * velocity[j, i] * width[j, i]
             flux[HEIGHT, j, i] = volume
             flux[HEAT, j, i] = volume * _upwind(volume, held[HEAT, j, i], held[HEAT, j + dj, i + di])
             flux[SALT, j, i] = volume * _upwind(volume, held[SALT, j, i], held[SALT, j + dj, i + di])
+
+
+@formula
+def face_thickness(velocity: float, depth: float, height: float, height_beyond: float) -> float:
+    return max(depth + _upwind(velocity, height, height_beyond), _THINNEST)
 
 
 @formula
@@ -135,7 +140,7 @@ def _move_water(flow: Flow, basin: Basin, forcing: Forcing, phase: float, dt: fl
 
 
 @vectorised
-def _accelerate_u(flow: Flow, basin: Basin, stress: Floats, dt: float, s: Scratch) -> None:
+def accelerate_u(flow: Flow, basin: Basin, stress: Floats, dt: float, s: Scratch) -> None:
     """The Coriolis term has Sadourny's (1975) form, which does no work over any sea floor."""
     u, v, turning, volume = flow.u, flow.v, basin.coriolis_per_depth, s.flux_v[HEIGHT]
     for j in range(1, u.shape[0] - 1):
@@ -150,7 +155,7 @@ def _accelerate_u(flow: Flow, basin: Basin, stress: Floats, dt: float, s: Scratc
 
 
 @vectorised
-def _accelerate_v(flow: Flow, basin: Basin, stress: Floats, dt: float, s: Scratch) -> None:
+def accelerate_v(flow: Flow, basin: Basin, stress: Floats, dt: float, s: Scratch) -> None:
     u, v, turning, volume = flow.u, flow.v, basin.coriolis_per_depth, s.flux_u[HEIGHT]
     for j in range(MARGIN, v.shape[0] - MARGIN):
         for i in range(MARGIN, v.shape[1] - MARGIN):

@@ -6,6 +6,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from coupler_adapters.standins.column_ocean.batch import PROFILES, Batch, Water
+from coupler_adapters.standins.column_ocean.circulation import Circulation
 from coupler_adapters.standins.column_ocean.columns import (
     homogenise,
     list_columns,
@@ -54,6 +55,8 @@ class Columns:
         self.fluxes = {name: np.zeros(each) for name in FLUX_LIMITS}  # per area of each column
         self.top, self.top_col = np.zeros((2, cells)), np.zeros((2, *each))  # SST (°C) and SSS
         self.top_thickness = np.full(cells, self.levels.thickness[0])
+        self.circulation = Circulation(domain, settings, self.water, self.levels) if settings.currents else None
+        self._stretch = np.ones(cells)  # of all levels, by the free surface
         self.scratch = np.zeros((len(PROFILES), count))
         self._totals = {name: np.zeros((1, cells)) for name in FLUX_LIMITS}
         self._restored = np.zeros((2, cells))
@@ -75,28 +78,50 @@ class Columns:
     def read_top(self) -> None:
         surface_values(self.water, self.top, self.top_col)
 
+    def read_stretch(self) -> None:
+        if self.circulation:
+            self._stretch[...] = self.circulation.stretch()
+            self.top_thickness[...] = self.levels.thickness[0] * self._stretch
+
+    def follow_surface(self) -> None:
+        """After the surface has moved. Owed salt is counted per thickness of the top level."""
+        before = self.top_thickness.copy()
+        self.read_stretch()
+        self.surface.owed *= (before / self.top_thickness).reshape(self._shape)
+
     def advance(
-        self, imports: Mapping[str, Floats], rivers: Mapping[str, Floats], seconds: float, ledger: Ledger
+        self,
+        imports: Mapping[str, Floats],
+        rivers: Mapping[str, Floats],
+        seconds: float,
+        phases: tuple[float, float],
+        ledger: Ledger,
     ) -> None:
-        """`rivers` add to some of the imports, evenly over a cell's columns."""
+        """`rivers` add to some imports, evenly over a cell's columns. `phases` place the run in the load's window."""
         settings, water = self._settings, self.water
         others = self._receive(imports, seconds)
-        book_ice(ledger, {name: total.reshape(self._shape) for name, total in self._totals.items()}, seconds)
+        totals = {name: total.reshape(self._shape) for name, total in self._totals.items()}
+        book_ice(ledger, totals, seconds)
+        steps, admitted = math.ceil(seconds / (settings.max_time_step or seconds)), None
+        if self.circulation:
+            totals["Foxx_water"] = totals["Foxx_water"] + rivers.get("Foxx_water", 0.0)
+            admitted = self.circulation.advance({**imports, **totals}, seconds, phases) / steps
+            self.follow_surface()
+            self.read_top()
         for name, flux in rivers.items():
             self.fluxes[name] += flux.reshape(-1)
-        steps = math.ceil(seconds / (settings.max_time_step or seconds))
         dt, merged = seconds / steps, settings.mode == "merged"
         top = TopLayer(self.top_col, water.area, self.top_thickness)
         physics = self._forcing(imports["Si_ifrac"]), self._mixing(dt), self._restoring(dt), self.levels, self._batch
         for _ in range(steps):
-            self.surface.exchange(top, self.fluxes | {"Si_ifrac": imports["Si_ifrac"]}, dt, ledger)
+            self.surface.exchange(top, self.fluxes | {"Si_ifrac": imports["Si_ifrac"]}, dt, ledger, admitted)
             mix(water, self._first, True, *physics)
             if len(others):
                 mix(water, others, not merged, *physics)
                 homogenise(water, 1.0 if merged else min(dt / settings.homogenisation_time, 1.0), merged, self.scratch)
             self.read_top()
         if settings.interior_restoring:
-            ledger.book("interior_restoring", amounts(self._restored, self._shape), 1.0)
+            ledger.book("interior_restoring", amounts(self._restored * self._stretch, self._shape), 1.0)
             self._restored[...] = 0.0
 
     def freeze(self) -> Floats:
@@ -104,7 +129,7 @@ class Columns:
         warming = np.zeros(self.water.wet_levels.size)
         freeze(self.water, self.levels, self._settings._liquidus, warming)
         self.read_top()
-        return warming.reshape(self._shape)
+        return (warming * self._stretch).reshape(self._shape)
 
     def _receive(self, imports: Mapping[str, Floats], seconds: float) -> Integers:
         """Take the areas and fluxes of an interval. Returns the columns besides each cell's first."""
@@ -128,7 +153,9 @@ class Columns:
     def _forcing(self, ice: Floats) -> Forcing:
         if self._settings.mode in ("single", "merged"):
             self._open_water[...] = 1 - np.clip(ice.reshape(-1), 0, 1)
-        fluxes = (self.fluxes[name] for name in ("Foxx_swnet", *_STRESSES))
+        # Mixing takes the levels as they are at rest, so sunlight is spread over their true thickness here.
+        sunlight = self.fluxes["Foxx_swnet"] / self._stretch if self.circulation else self.fluxes["Foxx_swnet"]
+        fluxes = (sunlight, *(self.fluxes[name] for name in _STRESSES))
         return Forcing._make((self.surface.change, *fluxes, self._open_water, self._coriolis, self._wave_decay))
 
     def _mixing(self, dt: float) -> Mixing:
@@ -140,4 +167,4 @@ class Columns:
         s = self._settings
         first_level = int(np.searchsorted(self.levels.face, s.interior_restoring_depth))
         share = -math.expm1(-dt / s.interior_restoring_time) if s.interior_restoring else 0.0
-        return Restoring(first_level, share, self.interior_target, self._restored)
+        return Restoring(first_level, not s.currents, share, self.interior_target, self._restored)

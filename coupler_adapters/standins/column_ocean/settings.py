@@ -42,6 +42,14 @@ class ColumnOceanSettings(SurfaceSettings):
         "persistent (MCO#2); or two persistent ones, for open water and ice")
     categories: int = setting(5, "", "Number of ice thickness categories", ge=1, le=MAX_CATEGORIES)
     homogenisation_time: float = setting(36000.0, "s", "Time scale on which persistent columns mix", gt=0)
+
+    currents: bool = setting(
+        False, "", "A free surface, and depth-mean currents that feel the ice's load and carry heat and salt")
+    lateral_mixing: float = setting(
+        0.005, "m s-1", "With currents: the diffusivity along levels, over the distance between cells", ge=0, le=10)
+    min_depth: float = setting(20.0, "m", "With currents: the wet levels reach at least this deep", ge=0, le=9000)
+    bottom_drag: float = setting(2.5e-3, "1", "With currents: coefficient of the floor's quadratic drag", ge=0, le=1)
+    linear_drag: float = setting(2e-3, "m s-1", "With currents: coefficient of its linear drag", ge=0, le=1)
     # fmt: on
 
     @property

@@ -48,6 +48,7 @@ class Restoring(NamedTuple):
     """The restoring of the interior."""
 
     first_level: int
+    shelves: bool  # also the salinity at the floor of shallower seas
     share: float  # of the way to the target, in one step
     target: Floats  # (tracer, level, cell)
     restored: Floats  # (tracer, cell): depth integrals, which a step adds to
@@ -112,12 +113,13 @@ def _restore(water: Water, some: Integers, restoring: Restoring, levels: Levels,
         added, wanted = b.first[0], b.first[1]
         for n in range(LANES):
             added[n] = 0.0
-        for k in range(0 if tracer == SALINITY else restoring.first_level, levels.thickness.size):
+        first_level = 0 if tracer == SALINITY and restoring.shelves else restoring.first_level
+        for k in range(first_level, levels.thickness.size):
             target, thickness = restoring.target[tracer, k], levels.thickness[k]
             for n in range(some.shape[0]):
                 wanted[n] = target[np.uint64(some[n, 1])]
             for n in range(LANES):
-                # On a shelf that ends above the first level, the brine of a polynya would gather without limit.
+                # Without currents, a polynya's brine would gather for ever on a shelf that ends above the first level.
                 is_restored = (k < b.wet_levels[n]) & ((k >= restoring.first_level) | (k + 1 == b.wet_levels[n]))
                 old, share = values[k, n], restoring.share if is_restored else 0.0
                 values[k, n] = old + share * (wanted[n] - reference[n] - old)

@@ -13,6 +13,7 @@ from coupler_adapters.standins.slab_ocean import SlabOcean, SlabOceanSettings
 from ice_component.errors import InputError
 
 RESTORED = {"file": CLIMATOLOGY, "surface_restoring": True, "frazil": True, "runoff": "= 1e-6 * lat"}
+FLOWING = {"currents": True, "mode": "persistent", "interior_restoring": True, "lateral_mixing": 5.0}
 OCEANS = {
     "slab": ("T", SlabOcean, SlabOceanSettings(**RESTORED)),
     "data": ("T", DataOcean, DataOceanSettings(file=CLIMATOLOGY, eastward_current="= 1e-4 * t")),
@@ -20,6 +21,7 @@ OCEANS = {
         mode: ("T", ColumnOcean, ColumnOceanSettings(mode=mode, interior_restoring=True, **RESTORED))
         for mode in ("single", "merged", "persistent", "two_column")
     },
+    **{f"currents_{p}": (p, ColumnOcean, ColumnOceanSettings(**FLOWING, **RESTORED)) for p in "TF"},
     **{f"barotropic_{p}": (p, BarotropicOcean, BarotropicOceanSettings(file=CLIMATOLOGY)) for p in "TF"},
 }
 STEP = 120

@@ -13,7 +13,7 @@ from ice_component import Grid
 EXPERIMENT = runpy.run_path(str(Path(__file__).parents[3] / "run/experiments/three_grids.py"))
 
 
-def started(comm=None, restart=None):
+def started(comm=None, restart=None, embedding="embedded"):
     island = np.ones((9, 20), bool)
     island[3:5, 4:7] = False
     grids = {
@@ -21,7 +21,7 @@ def started(comm=None, restart=None):
         "ice": folded_grid("T"),
         "ocean": Grid.lonlat(20, 9, south=58, mask=island),
     }
-    changes = {"run.start": "2001-04-01", "ice.subcycles": 30}
+    changes = {"run.start": "2001-04-01", "ice.subcycles": 30, "ice.embedding": embedding}
     simulation = Simulation(load_case(EXPERIMENT["CASE"], changes), comm, grids=grids, keep=["Si_load"])
     simulation.init(restart)
     return simulation
@@ -39,6 +39,15 @@ def test_mass_salt_and_heat_close():
     assert max(EXPERIMENT["mismatches"](summary).values()) < 1e-11
     assert simulation["ice"].exports["Si_load"].data.max() > 1000
     assert np.ptp(simulation["ice"].imports["So_s_col"].data, axis=0)[simulation["ice"].grid.mask].max() > 1e-3
+
+
+def test_the_sea_sinks_under_embedded_ice_alone():
+    lowest = {}
+    for embedding in ("embedded", "levitating"):
+        simulation = started(embedding=embedding)
+        stepped(simulation, 2)
+        lowest[embedding] = simulation["ocean"].model.diagnose("ssh").min()
+    assert lowest["embedded"] < -1 and lowest["levitating"] > -0.5
 
 
 def test_heat_that_goes_astray_between_air_and_ice_is_noticed():
