@@ -21,7 +21,8 @@ def started(comm=None, restart=None, embedding="embedded"):
         "ice": folded_grid("T"),
         "ocean": Grid.lonlat(20, 9, south=58, mask=island),
     }
-    changes = {"run.start": "2001-04-01", "ice.subcycles": 30, "ice.embedding": embedding}
+    changes = {"run.start": "2001-04-01", "ice.subcycles": 30}
+    changes |= {"ice.embedding": embedding, "ice.ocean_adds_load": embedding == "embedded"}
     simulation = Simulation(load_case(EXPERIMENT["CASE"], changes), comm, grids=grids, keep=["Si_load"])
     simulation.init(restart)
     return simulation
