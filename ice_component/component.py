@@ -28,7 +28,7 @@ from ice_component.interface import exports as exported
 from ice_component.interface.cmeps import Cmeps
 from ice_component.interface.held_fluxes import HeldFluxes
 from ice_component.interface.held_sea import HeldSea
-from ice_component.interface.imports import DEFAULT_CLOUD, import_defaults
+from ice_component.interface.imports import DEFAULT_CLOUD, awaited_imports, import_defaults
 from ice_component.model import initial
 from ice_component.model.footprint import require_room_on
 from ice_component.model.step import IceModel
@@ -61,6 +61,7 @@ class IceComponent(Component):
         self.parameters = Parameters() if parameters is None else parameters
         if not isinstance(self.parameters, Parameters):
             raise InputError(f"Expected Parameters, not {type(parameters).__name__}.")
+        self.awaited = awaited_imports(self.parameters)
         require_room_on(self.domain, self.parameters)
         _require_usable(grid)
         self._model = IceModel(self.domain, self.parameters)

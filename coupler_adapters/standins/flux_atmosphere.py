@@ -22,7 +22,7 @@ _SURFACE = ("Si_ifrac", "Si_t", "Si_albedo")
 _BY_CATEGORY = ("Faii_nonsol", "Faii_swnet", "Faii_evap", "Faii_dnonsol", "Faii_tref", "Faii_albedo")
 _BY_CELL = ("Faxa_nonsol", "Faxa_swnet", "Faxa_evap", "Faii_devap", "Faii_taux", "Faii_tauy", "Faox_taux", "Faox_tauy")
 _OVER_WATER = ("Faox_nonsol", "Faox_swnet", "Faox_evap", "Faox_dnonsol", "Faox_tref")
-_PASSED_ON = ("Faxa_rain", "Faxa_snow", "Sa_tbot", "Sa_cloud")
+_PASSED_ON = ("Faxa_rain", "Faxa_snow", "Faxa_runoff", "Sa_tbot", "Sa_cloud")
 
 
 class FluxAtmosphereSettings(DataAtmosphereSettings):
@@ -88,6 +88,7 @@ class FluxAtmosphere(DataAtmosphere):
             imports.add("Si_twater", self.domain, default=0.0)
             for name in _OVER_WATER:
                 exports.add(name, self.domain, default=0.0)
+        self.awaited = tuple(imports)
         self._export({name: air[name] for name in _PASSED_ON if name in air}, exports)
 
     def _run(self, imports: Mapping[str, Floats], exports: State, clock: Clock) -> None:

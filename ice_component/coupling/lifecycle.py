@@ -24,8 +24,8 @@ class Lifecycle:
             raise PhaseError(f"Cannot call {self._owner}.{call}: {_WHY_NOT[self.phase]}.")
 
     @contextmanager
-    def changing(self) -> Iterator[None]:
+    def changing(self, then: str = "running") -> Iterator[None]:
         """Around a change of state. If that raises, the owner cannot go on."""
         self.phase = "failed"
         yield
-        self.phase = "running"
+        self.phase = then

@@ -16,6 +16,12 @@ def import_defaults(p: Parameters) -> dict[str, float | None]:
     return _from_air(p) | dict.fromkeys(sea_surface(p) + _boundary_fields(p), REQUIRED) | _from_ocean(p)
 
 
+def awaited_imports(p: Parameters) -> tuple[str, ...]:
+    """Those on which the ice's first exports depend."""
+    for_ice = sea_surface(p) if p.initial_ice == "sst" else ()
+    return (*for_ice, "Sa_tbot") if p.initial_surface == "balanced" else for_ice
+
+
 def _boundary_fields(p: Parameters) -> tuple[str, ...]:
     velocity = ("Sb_u", "Sb_v") if p.boundary_velocity == "data" else ()
     return boundary_ice(p) + velocity if p.open_boundaries else ()
