@@ -14,6 +14,7 @@ from support.mpi import on_ranks
 
 from ice_component import Grid
 from ice_component.contents.table import AREA, VOLUME
+from ice_component.contents.terms import OCEAN_EXPORTS
 from ice_component.dynamics import planes
 from ice_component.thickness.categories import category_bounds
 
@@ -63,7 +64,7 @@ def test_what_the_exports_say_entered_is_what_the_state_gained(options):
     by_process = rig.model.columns.on_grid(rig.model.columns.totals.process).sum(axis=0)
     booked = [integral(by_process[0] + by_process[1]), integral(by_process[2]), integral(by_process[3])]
     assert np.all(abs(np.subtract(gained, booked)) < 1e-13 * gross)
-    for name in terms.OCEAN_EXPORTS:
+    for name in OCEAN_EXPORTS:
         assert rig[f"{name}_col"].sum(axis=0) == approx(rig[name], rel=1e-11, abs=1e-13 * abs(rig[name]).max())
     assert rig["Si_frac_col"].sum(axis=0) == approx(1.0 * rig.grid.mask)
 

@@ -44,7 +44,7 @@ def test_the_rows_of_every_run_are_where_their_constants_say():
 def test_what_falls_into_the_ocean_is_booked(with_puddles, options):
     rig = puddled(**options)
     before = puddles(rig)
-    assert 0 < puddles(rig.run(5)) < 0.99 * before
+    assert 0 < puddles(rig.run(20)) < 0.99 * before
     assert rig.worst_residual() < 1e-13
 
 

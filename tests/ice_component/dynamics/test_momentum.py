@@ -27,13 +27,13 @@ def test_formulae_against_separately_worked_values():
     assert delta == approx(1.5e-7)
     assert evp.plastic_stress(1e4 / (delta + 1e-12), -1e-7, 2e-7, delta, 0.25, 0) == approx((-16666.556, 3333.3111))
     assert motion.net_closing(-1e-7, delta, P) == approx(1.125e-7)
-    assert evp.adaptive_relaxation(2e4 / 2e-9, coefficients.adaptive_stiffness(1e-8, 1834, 3600)) == approx(984.20702)
+    assert evp.adaptive_relaxation(2e4 / 2e-9, evp.adaptive_stiffness(1e-8, 1834, 3600)) == approx(984.20702)
 
 
 def test_corner_stress_lies_on_the_yield_curve():
     flow, geometry = np.zeros((at.FLOW_PLANES, 2, 2)), np.full((at.CORNER_SHARE + 1, 2, 2), 0.25)
     flow[at.VISCOSITY], flow[at.SHEAR] = 1e4 / (1.5e-7 + 1e-12), 1e-7
-    evp._relax_corner(flow, geometry, 0, 0, 1.0, evp.Solver(1.0, 0.25, 1e-12, 0.0, False, True))
+    evp._relax_corner(flow, geometry, 0, 0, 1.0, evp.Constants(1.0, 0.25, 1e-12, 0.0, False, True))
     assert flow[at.SIGMA_12, 0, 0] == approx(833.32778)
 
 
