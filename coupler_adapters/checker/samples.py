@@ -24,7 +24,8 @@ _TYPICAL = {
     **dict.fromkeys(("Si_albedo", *BAND_ALBEDOS), 0.75),
     **{"Faxx_nonsol": -60, "Faxx_swnet": 30, "Faxx_water": 2e-6, "Faxx_hwater": -1},
     **{"Foxx_nonsol": 20, "Foxx_swnet": 10, "Foxx_water": 2e-5, "Foxx_salt": 1e-7, "Foxx_taumod": 0.06},
-    **{"Faox_nonsol": -140, "Faox_swnet": 65, "Faox_evap": -4e-6, "Faox_dnonsol": -25, "Faox_tref": 271.5},
+    **{"Faox_nonsol": -140, "Faox_swnet": 65, "Faox_evap": -4e-6, "Faox_dnonsol": -25},
+    "Faox_tref": 0,  # the totals would have to match the surface of the component under test
     **{"Faxa_runoff": 1e-6, "Fioo_freezing": 2, "Si_ofrac": 0.3, "Si_twater": 271.5},
     **{"Fioi_melth": 10, "Fioi_meltw": 2e-5, "Fioi_salt": 1e-7, "Fioi_swpen": 4, "Fioi_swpen_ifrac": 3},
     **{f"Fioi_swpen_{band}": 1 for band in BANDS},
@@ -40,7 +41,7 @@ def sample(field: Field, step: int) -> Floats:
     name = without_levels(field.name)
     j, i = np.indices(field.domain.shape)
     wave = np.sin(0.9 * i + 0.7 * step) * np.cos(0.6 * j) * (name not in _STEADY)
-    values = _TYPICAL[name] + (0.1 if field.units == "K" else 0.02 * _TYPICAL[name]) * wave
+    values = _TYPICAL[name] + (0.1 if field.units == "K" and _TYPICAL[name] else 0.02 * _TYPICAL[name]) * wave
     return shared_out(field, values)
 
 

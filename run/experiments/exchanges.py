@@ -66,6 +66,11 @@ class Draw:
     def hourly(self) -> "Draw":
         return replace(self, hours=(1, 1, 1), order=PARTS, lagged=False, substeps=False)
 
+    def faster(self, factor: int) -> "Draw":
+        """The same with its longest steps cut, but not below an hour."""
+        longest = max(max(self.hours) // factor, 1)
+        return replace(self, hours=tuple(min(hours, longest) for hours in self.hours))
+
     @property
     def sequence(self) -> str:
         return "\n".join(self._loop(list(self.order)))
@@ -203,15 +208,23 @@ def growth_error(volumes: np.ndarray, hourly: np.ndarray) -> float:
 
 
 def main(draws: int) -> None:
+    """A draw that grows too much ice or supercools runs again with shorter steps, to show its truncation error."""
     references: dict[Draw, np.ndarray] = {}
-    for seed in range(draws):
-        draw = drawn(seed)
+
+    def is_close(seed: int, draw: Draw) -> bool:
         extremes, volumes = season(draw)
         if draw.hourly not in references:
             references[draw.hourly] = season(draw.hourly)[1]
         found = ", ".join(f"{field.name} {getattr(extremes, field.name):.3g}" for field in fields(extremes))
+        growth = growth_error(volumes, references[draw.hourly])
         print(seed, *(getattr(draw, field.name) for field in fields(draw)))
-        print(f"    {found}, growth {growth_error(volumes, references[draw.hourly]):.2f}", flush=True)
+        print(f"    {found}, growth {growth:.2f}", flush=True)
+        return growth < 1 and extremes.supercooling < 0.05
+
+    for seed in range(draws):
+        if not is_close(seed, drawn(seed)):
+            for factor in (2, 4):
+                is_close(seed, drawn(seed).faster(factor))
 
 
 if __name__ == "__main__":

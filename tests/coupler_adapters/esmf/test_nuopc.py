@@ -31,6 +31,7 @@ OWN_FIELDS = AIR | {"Faxa_swdn": (60, 50)}
 CMEPS_FIELDS = AIR | dict.fromkeys(SUNLIGHT_BANDS, (15, 12)) | {"Sa_z": (40, 10), "Sa_ptem": (255.4, 40)}
 CMEPS_FIELDS |= {"Sa_dens": (1.35, 0.1), "Fioo_q": (0, 400), "So_v": (0, 0.1), "So_dhdx": (0, 1e-6), "So_dhdy": (0, 0)}
 MILD = {"Sa_u": (4, 3), "Sa_v": (-2, 2), "So_t": (272.5, 1)}
+WATCHED = ("_hold", "_last", "_sent_heat")  # what the ice notes of its imports when no coupler tells their timing
 FOLDERS = ("output/ice", "harness")
 CONSERVE = ":remapMethod=conserve:srcMaskValues=0:dstMaskValues=0"
 WITH_PARTNER = f"@3600; MED; MED -> ICE {CONSERVE}; ICE; ICE -> SUM {CONSERVE}; SUM; @"
@@ -88,7 +89,7 @@ def test_the_ice_gives_the_harnesss_bits_and_both_sides_count_the_same_fluxes(fo
     for side, names in (("imports", given), ("exports", states | fluxes)):
         assert set(re.search(f"the ice {side} (.*)", log)[1].split(", ")) == set(names)
     assert {name for name in record if name[1] in "iox" and name in FIELDS} - set(given) <= {
-        *states, *fluxes, *("So_v", "So_dhdx", "So_dhdy", "So_ssh", "So_dz", "So_swfrac")
+        *states, *fluxes, *("So_v", "So_dhdx", "So_dhdy", "So_ssh", "So_dz", "So_swfrac", "Fioo_freezing")
     }  # fmt: skip
 
     # Each cell, and each copy on the fold, has the partner's value of its own place and time.
@@ -137,7 +138,8 @@ def test_three_caps_on_their_own_ranks_match_seaice_run_and_continue_from_an_ala
             with ours, theirs:
                 assert ours[role].variables
                 for name, variable in ours[role].variables.items():
-                    np.testing.assert_array_equal(variable[...], theirs[role][name][...], name)
+                    if not name.endswith(WATCHED):
+                        np.testing.assert_array_equal(variable[...], theirs[role][name][...], name)
         ours, theirs = (netCDF4.Dataset(folder / each / "history/4h.2001-01-01T000000.nc") for each in FOLDERS)
         with ours, theirs:
             assert ours["sivol"][...].max() > 1

@@ -38,6 +38,13 @@ def test_a_season_is_physical_everywhere(seed):
     assert exchanges.growth_error(volumes, hourly_volumes(draw.hourly)) < 1
 
 
+def test_the_worst_growth_of_a_hundred_draws_is_the_truncation_error_of_its_daily_step():
+    draw = exchanges.drawn(98)
+    hourly = hourly_volumes(draw.hourly)
+    daily, halved = (exchanges.growth_error(exchanges.season(draw.faster(n))[1], hourly) for n in (1, 2))
+    assert max(draw.hours) == 24 and daily > 1 and halved < 0.6 * daily
+
+
 def continued(comm, restart):
     simulation = exchanges.started(NESTED, comm=comm, restart=restart)
     for _ in range(3):
