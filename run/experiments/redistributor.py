@@ -170,6 +170,8 @@ def main(figure: Path) -> None:
         print(
             f"{label}: mean volume {values.mean():.2f}, last {values[-1]:.2f}, largest error {largest:+.2f} (1000 km³)"
         )
+    excess = years["redistribute, coarse air"] - years["exact, coarse air"]
+    print(f"Largest excess over exact fluxes in the same coarse air: {1000 * excess.max():.0f} km³")
     thin_runs = {
         "exact, hourly": thin_ice(3600, {}, BALANCED),
         "one flux a day": thin_ice(86400, ONE_FLUX, BALANCED),

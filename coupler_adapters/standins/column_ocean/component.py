@@ -63,6 +63,7 @@ class ColumnOcean(Component):
         self._columns = Columns(self.domain, settings)
         self._water, self._levels = self._columns.water, self._columns.levels
         self._circulation = self._columns.circulation
+        self.awaited = ("Si_load",) if settings.currents else ()
 
     def describe(self) -> list[str]:
         """What is computed and what is restored, in plain sentences."""
