@@ -145,7 +145,7 @@ def draw(errors: dict, years: dict[str, np.ndarray], thin_runs: dict[str, np.nda
         style = {"color": COLOURS[label.partition(",")[0]], "linestyle": "--" if "," in label else "-"}
         volume.plot(values - years["exact"], label=label, linewidth=0.8 if label == "exact" else 1.6, **style)
     volume.set(title="Arctic ice volume, less the exact run's", xlabel="day", ylabel="1000 km³")
-    volume.set_ylim(top=volume.dataLim.y1 + 0.25 * volume.dataLim.height)  # room for the legend
+    volume.set_ylim(top=volume.dataLim.y1 + 0.4 * volume.dataLim.height)  # room for the legend
     for (label, (days, temperature, _)), line in zip(thin_runs.items(), ("k-", "C0o", "C3+"), strict=True):
         thin.plot(days, temperature, line, linewidth=1, label=label)
     thin.set(title="Surface temperature of ice that starts at 10 cm", xlabel="day", ylabel="°C")
@@ -170,8 +170,10 @@ def main(figure: Path) -> None:
         print(
             f"{label}: mean volume {values.mean():.2f}, last {values[-1]:.2f}, largest error {largest:+.2f} (1000 km³)"
         )
-    excess = years["redistribute, coarse air"] - years["exact, coarse air"]
-    print(f"Largest excess over exact fluxes in the same coarse air: {1000 * excess.max():.0f} km³")
+    balanced = volumes(grid, YEARS["redistribute, coarse air"] | {"ice.initial_surface": "balanced"}, steps)
+    for start, values in {"given": years["redistribute, coarse air"], "balanced": balanced}.items():
+        excess = 1000 * max(values - years["exact, coarse air"])
+        print(f"Largest excess over exact fluxes in the same coarse air, from a {start} surface: {excess:.0f} km³")
     thin_runs = {
         "exact, hourly": thin_ice(3600, {}, BALANCED),
         "one flux a day": thin_ice(86400, ONE_FLUX, BALANCED),
