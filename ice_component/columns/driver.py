@@ -64,7 +64,7 @@ class Columns:
             batch = self._batches[thread]
             for cells, hold_ice in lists:
                 own = cells[slice(*self._threads.share(thread, len(cells)))]
-                broken = step_columns(own, hold_ice, gridded, totals, batch, dt, self._p)
+                broken = step_columns(own, hold_ice, gridded, totals, batch, dt, self._p) if len(own) else -1
                 if broken >= 0:
                     raise ModelError(self._describe_failure(broken, batch))
 

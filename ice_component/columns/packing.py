@@ -161,8 +161,8 @@ def add_exchanges(totals: Totals, terms: Terms, total: Floats, cells: Integers, 
 @vectorised
 def add_processes(totals: Totals, terms: Terms, fluxes: Fluxes, ice: Floats, cells: Integers, count: int) -> None:
     """Keep what only output needs. `count` is the number of categories that the air has acted on."""
-    for process in range(len(entry.PROCESSES)):
-        for i in range(len(cells)):
+    for i in range(len(cells)):  # outermost, so that the totals are read in the order of memory
+        for process in range(len(entry.PROCESSES)):
             gained, total = terms.process[process], totals.process[cells[i], process]
             total[0], total[1] = total[0] + gained[0, i], total[1] + gained[1, i]
             total[2], total[3] = total[2] + gained[2, i], total[3] + gained[3, i]

@@ -22,6 +22,8 @@ class Threads:
 
     def run(self, task: Callable[[int], Result]) -> list[Result]:
         """Call `task` with the number of each thread, and wait for all."""
+        if self.count == 1:
+            return [task(0)]
         others = [self._pool.submit(task, thread) for thread in range(1, self.count)]
         try:
             own = task(0)

@@ -50,7 +50,7 @@ def rules_for(layout: Layout, parameters: Parameters) -> Rules:
         )
         for content in layout.of_row
     ]
-    return np.rec.array(records, _RULE)
+    return np.array(records, np.dtype((np.record, _RULE)))  # numba is slow to recognise a recarray
 
 
 def _in_pores(content: Content, layout: Layout, p: Parameters) -> tuple[int, float]:

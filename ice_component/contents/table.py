@@ -47,7 +47,7 @@ class Content:
     mass: float = 0.0  # kg
     salt: float = 0.0  # kg
     heat: float = 0.0  # J
-    is_optical: bool = False  # whether the albedo depends on it
+    is_optical: bool = False  # whether the albedo depends on it, besides on area, volume and snow
 
     @property
     def is_passive(self) -> bool:
@@ -58,11 +58,11 @@ def declared(p: Parameters) -> list[Content]:
     """A new content goes after `ice_energy`."""
     on_ridges, on_rafts = p.ridge_snow_kept, p.raft_snow_kept
     return [
-        Content("area", "area", is_optical=True),
+        Content("area", "area"),
         Content("age", "area"),
-        Content("volume", "ice", mass=p.ice_density, is_optical=True),
+        Content("volume", "ice", mass=p.ice_density),
         Content("salt", "ice", salt=p.ice_density * GRAM),
-        Content("snow", "snow", kept_in_ridges=on_ridges, kept_in_rafts=on_rafts, mass=p.snow_density, is_optical=True),
+        Content("snow", "snow", kept_in_ridges=on_ridges, kept_in_rafts=on_rafts, mass=p.snow_density),
         Content("snow_energy", "snow", kept_in_ridges=on_ridges, kept_in_rafts=on_rafts, heat=-1.0),
         Content("ice_energy", "ice", layers=p.ice_layers, heat=-1.0),
         *(_of_tracer(tracer, p) for tracer in p.tracers),

@@ -76,6 +76,13 @@ def book_ocean(terms: Terms, column: int, i: int, water: float, salt: float, hea
 
 
 @formula
+def book_salt(terms: Terms, process: int, column: int, i: int, salt: float) -> None:
+    """A gain of salt alone, from an ocean column."""
+    terms.process[process, GAINED_SALT, i] += salt
+    terms.ocean[column, SALT_MASS, i] -= salt
+
+
+@formula
 def book_exchange(terms: Terms, process: int, column: int, i: int, gain: Gain, heat_to_ocean: float) -> None:
     """A gain whose water and salt come from an ocean column."""
     book_gain(terms, process, i, gain)

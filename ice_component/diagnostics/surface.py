@@ -4,11 +4,12 @@ import numpy as np
 
 from ice_component.compute.arrays import Floats
 from ice_component.compute.elementary import ratio
-from ice_component.compute.jit import kernel, vectorised
+from ice_component.compute.jit import formula, kernel, vectorised
+from ice_component.compute.prefetch import prefetch
 from ice_component.compute.records import LANES
 from ice_component.constants import ZERO_CELSIUS
 from ice_component.contents.rules import Rules
-from ice_component.contents.table import AREA
+from ice_component.contents.table import AREA, SNOW, VOLUME
 from ice_component.grid.halo import WIDTH
 from ice_component.model.step import IceModel
 from ice_component.parameters import Compiled
@@ -104,9 +105,11 @@ def _find_albedos(
     for j in range(surface.shape[1]):
         for n in range(len(surface)):
             fields = carried[j + WIDTH, n * len(rules) :]
+            coming = carried[j + WIDTH + (n + 1) // len(surface), (n + 1) % len(surface) * len(rules) :]
             for start in range(0, surface.shape[2], LANES):
                 stop = min(start + LANES, surface.shape[2])
                 if _pack_per_area(contents, fields, WIDTH + start, stop - start, rules):
+                    _fetch_ahead(coming, WIDTH + start, WIDTH + stop)
                     _copy(lanes[_SURFACE], surface[n, j, start:stop])
                     _copy(lanes[_CLOUD], cloud[j, start:stop])
                     find_optics(optics, contents, lanes[_SURFACE], lanes[_CLOUD], p)
@@ -116,16 +119,28 @@ def _find_albedos(
 
 @vectorised
 def _pack_per_area(contents: Floats, fields: Floats, first: int, count: int, rules: Rules) -> bool:
-    """The optical contents of some cells in a row, as if their ice covered them. Returns whether they hold any."""
+    """What the albedo needs of some cells in a row, as if their ice covered them. Returns whether they hold any."""
     icy = 0
     for i in range(count):
-        contents[AREA, i] = 1.0 if fields[AREA, 0, first + i] > 0.0 else 0.0
-        icy += fields[AREA, 0, first + i] > 0.0
-    for row in range(AREA + 1, len(rules) if icy else 0):
+        area = fields[AREA, 0, first + i]
+        contents[AREA, i] = 1.0 if area > 0.0 else 0.0
+        contents[VOLUME, i] = ratio(fields[VOLUME, 0, first + i], area)
+        contents[SNOW, i] = ratio(fields[SNOW, 0, first + i], area)
+        icy += area > 0.0
+    for row in range(len(rules) if icy else 0):
         if rules[row].is_optical:
             for i in range(count):
                 contents[row, i] = ratio(fields[row, 0, first + i], fields[AREA, 0, first + i])
     return icy > 0
+
+
+@formula
+def _fetch_ahead(fields: Floats, start: int, stop: int) -> None:
+    """The rows of the next category lie far apart, so they travel from memory while this one is computed."""
+    for i in range(start, stop, 8):
+        prefetch(fields[AREA, 0], i)
+        prefetch(fields[VOLUME, 0], i)
+        prefetch(fields[SNOW, 0], i)
 
 
 @vectorised

@@ -16,15 +16,15 @@ from ice_component.thickness.participation import Participation, find_participat
 
 class Strength:
     def __init__(self, parameters: Parameters, p: Compiled) -> None:
-        self._p = p
+        self._parameters, self._p = parameters, p
         self._participation = new_record(Participation)
         self._lanes = np.zeros((parameters.categories + 1, VOLUME + 1, LANES))
 
     def refine(self, strength: Floats, state: IceState, sea_salinity: Floats) -> None:
         """Turn Hibler's strength, (y, x) in N m-1, into the one that the parameters choose."""
-        if not self._p.strength_is_hibler:
+        if self._parameters.strength == "rothrock":
             _rothrock(strength, state.ice, state.concentration, self._lanes, self._participation, self._p)
-        if self._p.brine_weakening:
+        if self._parameters.brine_weakening:
             _weaken(strength, state.ice, state.volume, sea_salinity, self._p)
 
 

@@ -15,7 +15,7 @@ PAST_LAYER = 2  # the share of the light that enters a layer; the first of one r
 def find_optics(optics: Floats, contents: Floats, surface: Floats, cloud: Floats, p: Compiled) -> None:
     """Fill (row, lane) for one category, whose surface is in °C. Lanes without ice must get finite values.
 
-    A caller that wants only the albedo passes only that row, and only the contents that are `is_optical`.
+    A caller that wants only the albedo passes only that row, and fills only area, volume, snow and what `is_optical`.
     """
     shine.reflect(optics[ALBEDO], contents, surface, cloud, p)
     if len(optics) > PAST_SURFACE:

@@ -6,7 +6,7 @@ from ice_component.compute.elementary import clip, exp, log, ratio
 from ice_component.compute.jit import formula, vectorised
 from ice_component.compute.records import LANES
 from ice_component.constants import GRAM
-from ice_component.contents.terms import BRINE, Gain, Terms, book_exchange
+from ice_component.contents.terms import BRINE, Terms, book_salt
 from ice_component.parameters import Compiled
 from ice_component.thermodynamics.column import Column
 from ice_component.thermodynamics.surroundings import Sea
@@ -76,5 +76,5 @@ def drain_brine(column: Column, sea: Sea, below: int, dt: float, terms: Terms, p
         fixed = fixed_salinity(sea.salinity[below, i], p)
         salt = (salinity if p.salinity_is_prognostic else fixed) * column.new_thickness[i]
         gain = column.area[i] * p.ice_density * GRAM * (salt - column.salt[i])
-        book_exchange(terms, BRINE, below, i, Gain(0.0, 0.0, gain, 0.0), 0.0)
+        book_salt(terms, BRINE, below, i, gain)
         column.salt[i] = salt

@@ -2,13 +2,13 @@
 
 from ice_component.compute.arrays import Floats
 from ice_component.compute.elementary import ratio
-from ice_component.compute.jit import stage, vectorised
+from ice_component.compute.jit import formula, stage, vectorised
 from ice_component.compute.records import LANES, any_positive
 from ice_component.constants import GRAM
 from ice_component.contents.removal import EVERY_CARRIER, goes_with, hand_to_ocean
 from ice_component.contents.rules import Rules, shrink_area
 from ice_component.contents.table import AREA, NEGLIGIBLE, SALT, SNOW, VOLUME
-from ice_component.contents.terms import CLEAN_UP, WHOLE_CELL, Gain, Terms, book_exchange
+from ice_component.contents.terms import CLEAN_UP, WHOLE_CELL, Terms, book_salt
 from ice_component.parameters import Compiled
 from ice_component.thermodynamics.salinity import allowed_salinity
 from ice_component.thermodynamics.surroundings import Sea
@@ -29,17 +29,26 @@ def remove_traces(ice: Floats, share: Floats, terms: Terms, rules: Rules) -> Non
 
 @vectorised
 def _mark_traces(contents: Floats, share: Floats, carrier: int, rules: Rules) -> bool:
+    lacking = 0
     for i in range(LANES):
         share[i] = 0.0
+        lacking += _is_negligible(contents, carrier, i)
+    if not lacking:
+        return False
     for row in range(len(contents)):
         if goes_with(rules, row, carrier):
             for i in range(LANES):
                 share[i] += abs(contents[row, i])
     for i in range(LANES):
-        no_ice = (contents[AREA, i] < NEGLIGIBLE) | (contents[VOLUME, i] < NEGLIGIBLE)
-        no_snow = contents[SNOW, i] < _NEGLIGIBLE_SNOW
-        share[i] = 1.0 if (no_snow if carrier == SNOW else no_ice) & (share[i] > 0.0) else 0.0
+        share[i] = 1.0 if _is_negligible(contents, carrier, i) & (share[i] > 0.0) else 0.0
     return any_positive(share)
+
+
+@formula
+def _is_negligible(contents: Floats, carrier: int, i: int) -> bool:
+    no_ice = (contents[AREA, i] < NEGLIGIBLE) | (contents[VOLUME, i] < NEGLIGIBLE)
+    no_snow = contents[SNOW, i] < _NEGLIGIBLE_SNOW
+    return no_snow if carrier == SNOW else no_ice
 
 
 @vectorised
@@ -92,5 +101,4 @@ def limit_salinity(ice: Floats, sea: Sea, terms: Terms, p: Compiled) -> None:
             allowed = allowed_salinity(salinity, sea.salinity[category + 1, i], p)
             limited = salt if allowed == salinity else allowed * volume
             ice[category, SALT, i] = limited
-            gain = Gain(0.0, 0.0, p.ice_density * GRAM * (limited - salt), 0.0)
-            book_exchange(terms, CLEAN_UP, WHOLE_CELL, i, gain, 0.0)
+            book_salt(terms, CLEAN_UP, WHOLE_CELL, i, p.ice_density * GRAM * (limited - salt))

@@ -1,12 +1,10 @@
 """A guard against the spurious thick ice that comes of moving area and volume independently."""
 
-import math
-
 from ice_component.compute.arrays import STRIP, Floats, Integers, Mask
 from ice_component.compute.elementary import ratio
 from ice_component.compute.jit import formula, kernel, stripwise
 from ice_component.contents.rules import Rules
-from ice_component.contents.table import AREA, SNOW, VOLUME
+from ice_component.contents.table import AGE, AREA, SNOW, VOLUME
 from ice_component.grid.halo import WIDTH
 from ice_component.grid.strips import Strips
 
@@ -43,45 +41,30 @@ def _remember_row(before: Floats, fields: Floats, places: Integers) -> bool:
 def limit_heights(
     carried: Floats, before: Floats, concentration: Floats, strips: Strips, rules: Rules, rows: tuple[int, int]
 ) -> None:
-    """Spread ice that has become thicker than any around it, unless it was squeezed in a closed pack.
-
-    The amounts in `before` are used up.
-    """
+    """Spread ice that has become thicker than any around it, unless it was squeezed in a closed pack."""
     for j in range(max(rows[0], WIDTH), min(rows[1], len(carried) - WIDTH)):
         places = strips.places[strips.first[j] : strips.first[j + 1]]
         for n in range(before.shape[1]):
-            fields = carried[j, n * len(rules) :]
-            if _limit_row(fields, before, concentration[j], j, n, places):
-                for row in range(AREA + 1, len(rules)):
-                    if rules[row].follows_area:
-                        _follow_area(fields[row, 0], fields[AREA, 0], before[j, n, AMOUNT], places)
+            for content in range(len(rules) - 1, AREA, -1):
+                if rules[content].follows_area:
+                    _limit_row(carried[j, n * len(rules) :], content, before, concentration[j], j, n, places)
 
 
 @stripwise
-def _limit_row(fields: Floats, before: Floats, concentration: Floats, j: int, n: int, places: Integers) -> bool:
-    """In place of each amount, leave the area that has been spread, or infinity. Returns whether any has."""
-    count = 0
+def _limit_row(
+    fields: Floats, content: int, before: Floats, concentration: Floats, j: int, n: int, places: Integers
+) -> None:
+    """Spread one content. The area itself goes with the last of them, the age, which saves a pass through memory."""
     south, here, north = before[j - 1, n, HEIGHT], before[j, n, HEIGHT], before[j + 1, n, HEIGHT]
     for west in places[:, 1]:
         for i in range(west, west + STRIP):
             tallest = max(_tallest(south, i), _tallest(here, i), _tallest(north, i))
-            area, amount = fields[AREA, 0, i], fields[VOLUME, 0, i] + fields[SNOW, 0, i]
+            area, held, amount = fields[AREA, 0, i], fields[content, 0, i], fields[VOLUME, 0, i] + fields[SNOW, 0, i]
             unsqueezed = (amount <= before[j, n, AMOUNT, i]) | (concentration[i] < LOOSE)
             spurious = unsqueezed & (amount > tallest * area) & (tallest > 0.0)
             spread = amount / tallest
-            fields[AREA, 0, i] = spread if spurious else area
-            before[j, n, AMOUNT, i] = area if spurious else math.inf
-            count += spurious
-    return count > 0
-
-
-@stripwise
-def _follow_area(content: Floats, area: Floats, unspread: Floats, places: Integers) -> None:
-    for west in places[:, 1]:
-        for i in range(west, west + STRIP):
-            amount = content[i]
-            spread = ratio(amount, unspread[i]) * area[i]
-            content[i] = spread if unspread[i] < math.inf else amount
+            fields[AREA, 0, i] = spread if spurious & (content == AGE) else area
+            fields[content, 0, i] = ratio(held, area) * spread if spurious else held
 
 
 @formula
