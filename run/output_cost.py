@@ -9,8 +9,8 @@ from typing import Any
 from unittest import mock
 
 from coupler_adapters.harness import Simulation, load_case
+from coupler_adapters.harness.history.series import Series
 from coupler_adapters.harness.history.streams import Stream
-from coupler_adapters.harness.series import Series
 
 PARTS = {
     "sampling": [(Stream, "after_run"), (Stream, "is_due"), (Stream, "begin")],

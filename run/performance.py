@@ -20,7 +20,7 @@ from typing import Any
 
 import numpy as np
 
-from coupler_adapters.harness.bench import Benchmark
+from coupler_adapters.cli.bench import Benchmark
 from ice_component.compute.jit import kernel
 
 SEAICE = [sys.executable, "-m", "coupler_adapters.harness"]

@@ -14,7 +14,7 @@ from pathlib import Path
 import matplotlib.pyplot as plt
 import numpy as np
 
-from coupler_adapters.harness.connector import Connector, End
+from coupler_adapters.harness.connectors.connector import Connector, End
 from coupler_adapters.regrid import cache, weights
 from ice_component import Grid, State
 from ice_component.grid.domain import Domain

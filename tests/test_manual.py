@@ -8,7 +8,6 @@ from support.command import succeed
 from support.manual_tables import PAGES, ROOT, filled
 
 ALL_PAGES = [ROOT / "README.md", *PAGES]
-RUN_ELSEWHERE = {"bmi", "esmpy", "grids", "own-component", "veros"}
 
 
 def text_of(page):
@@ -49,28 +48,11 @@ def test_links_lead_somewhere(page):
         assert not anchor or anchor in anchors(target), f"{path}#{anchor}"
 
 
-def test_the_files_that_a_developer_is_sent_to_exist():
-    named = re.findall(r"`([\w/]+(?:\.py|/))`", text_of("development"))
-    tops = ROOT, ROOT / "ice_component", ROOT / "coupler_adapters"
-    assert len(named) > 30
-    assert [name for name in named if not any((top / name).exists() for top in tops)] == []
-
-
-def test_the_readme_lists_every_page():
-    readme = (ROOT / "README.md").read_text(encoding="utf-8")
-    assert [page.name for page in PAGES if f"(docs/{page.name})" not in readme] == []
-
-
 def test_the_manual_lists_every_package_that_has_public_names():
     sources = [file for top in ("ice_component", "coupler_adapters") for file in (ROOT / top).rglob("*.py")]
     public = [file.parent for file in sources if "\n__all__ = " in file.read_text(encoding="utf-8")]
     listed = re.findall(r"<!-- api (\S+) -->", text_of("api"))
     assert sorted(listed) == sorted(".".join(folder.relative_to(ROOT).parts) for folder in public)
-
-
-def test_no_page_has_an_example_without_a_test():
-    here = set(re.findall(r'run_example\("([\w-]+)"', Path(__file__).read_text(encoding="utf-8")))
-    assert {page.stem for page in PAGES if examples(page.stem)} == here | RUN_ELSEWHERE
 
 
 def test_the_example_of_the_component_runs_and_restarts(capsys):

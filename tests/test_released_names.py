@@ -5,7 +5,7 @@ from pkgutil import resolve_name
 
 import pytest
 
-from coupler_adapters.harness.models import BUILT_IN
+from coupler_adapters.harness.case.models import BUILT_IN
 
 RELEASED = {
     "ice_component": ("Clock Domain Field Grid IceComponent Parameters SeaIceError State read_namelist"),

@@ -2,12 +2,12 @@
 
 from collections.abc import Collection, Mapping
 
-from coupler_adapters.harness.case import Case
-from coupler_adapters.harness.connection import Connection
-from coupler_adapters.harness.coupler import Coupler
-from coupler_adapters.harness.member import Member, Members
-from coupler_adapters.harness.sequence import Transfer
-from coupler_adapters.harness.system import System
+from coupler_adapters.harness.case.case import Case
+from coupler_adapters.harness.case.sequence import Transfer
+from coupler_adapters.harness.connectors.connection import Connection
+from coupler_adapters.harness.driver.coupler import Coupler
+from coupler_adapters.harness.driver.system import System
+from coupler_adapters.harness.members.member import Member, Members
 from ice_component.coupling.checks import checked_imports
 from ice_component.coupling.clock import Clock
 from ice_component.grid.ranks import Ranks

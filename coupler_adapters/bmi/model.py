@@ -6,8 +6,8 @@ import numpy as np
 
 from coupler_adapters.bmi.bridge import BmiBridge
 from coupler_adapters.bmi.grids import LEVELS, Grids, filled
-from coupler_adapters.harness.case_reader import load_case
-from coupler_adapters.harness.simulation import Simulation
+from coupler_adapters.harness.case.reader import load_case
+from coupler_adapters.harness.driver.simulation import Simulation
 from ice_component.compute.arrays import Array, Floats
 from ice_component.coupling.state import Field
 from ice_component.errors import InputError, PhaseError, suggestion

@@ -9,7 +9,7 @@ import numpy as np
 
 from coupler_adapters.checker.report import Finding
 from coupler_adapters.checker.trial import Setup, Trial, Values, blamed
-from coupler_adapters.harness.member import model_section, resume_model
+from coupler_adapters.harness.members.member import model_section, resume_model
 from ice_component.coupling.phases import Component
 from ice_component.coupling.restart_states import restore_periods, state_section
 from ice_component.grid.domain import Domain

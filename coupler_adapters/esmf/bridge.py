@@ -2,9 +2,9 @@
 
 from collections.abc import Collection
 
-from coupler_adapters.harness.member import Member
-from coupler_adapters.harness.solo import SoloCoupler
-from coupler_adapters.harness.system import System
+from coupler_adapters.harness.driver.solo import SoloCoupler
+from coupler_adapters.harness.driver.system import System
+from coupler_adapters.harness.members.member import Member
 
 
 class NuopcBridge(SoloCoupler):

@@ -8,14 +8,14 @@ from typing import Any
 
 from coupler_adapters.esmf.attributes import Attributes
 from coupler_adapters.esmf.bridge import NuopcBridge
-from coupler_adapters.harness.case import Case
-from coupler_adapters.harness.case_reader import load_case
-from coupler_adapters.harness.frequency import Frequency
-from coupler_adapters.harness.progress import Display
-from coupler_adapters.harness.run_folder import RunFolder
-from coupler_adapters.harness.runner import Run
-from coupler_adapters.harness.sequence import Advance, Schedule
-from coupler_adapters.harness.solo import solo_simulation
+from coupler_adapters.harness.case.case import Case
+from coupler_adapters.harness.case.frequency import Frequency
+from coupler_adapters.harness.case.reader import load_case
+from coupler_adapters.harness.case.sequence import Advance, Schedule
+from coupler_adapters.harness.driver.run_folder import RunFolder
+from coupler_adapters.harness.driver.solo import solo_simulation
+from coupler_adapters.harness.running.progress import Display
+from coupler_adapters.harness.running.runner import Run
 from ice_component.coupling.clock import Clock
 from ice_component.coupling.restart_states import require_same_time, written_clock
 from ice_component.errors import InputError

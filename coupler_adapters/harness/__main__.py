@@ -1,5 +1,5 @@
 """`python -m coupler_adapters.harness` is the `seaice` command."""
 
-from coupler_adapters.harness.cli import main
+from coupler_adapters.cli.main import main
 
 main()

@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from coupler_adapters.standins.ocean_rivers import RUNOFF_IN_RESTARTS, RUNOFF_TERM, Rivers
-from coupler_adapters.standins.ocean_surface import BUDGET_FLUXES, SURFACE_VARIABLES, book_ice, fill_exports
+from coupler_adapters.standins.ocean.rivers import RUNOFF_IN_RESTARTS, RUNOFF_TERM, Rivers
+from coupler_adapters.standins.ocean.surface import BUDGET_FLUXES, SURFACE_VARIABLES, book_ice, fill_exports
 from coupler_adapters.veros.cells import at_centres, cells, grid_of, on_faces, require_same_cells, with_halo
 from coupler_adapters.veros.loading import coupled_setup, geometry_of
 from coupler_adapters.veros.settings import VerosSettings

@@ -2,13 +2,13 @@
 
 from collections.abc import Collection, Iterable, Mapping, Sequence
 
-from coupler_adapters.harness.case import Case
-from coupler_adapters.harness.deliveries import tell_ice
-from coupler_adapters.harness.member import Member, Members
-from coupler_adapters.harness.planning import plan_steps
-from coupler_adapters.harness.sequence import Schedule, Transfer
-from coupler_adapters.harness.solo import SoloCoupler
-from coupler_adapters.harness.system import System
+from coupler_adapters.harness.case.case import Case
+from coupler_adapters.harness.case.sequence import Schedule, Transfer
+from coupler_adapters.harness.connectors.deliveries import tell_ice
+from coupler_adapters.harness.driver.planning import plan_steps
+from coupler_adapters.harness.driver.solo import SoloCoupler
+from coupler_adapters.harness.driver.system import System
+from coupler_adapters.harness.members.member import Member, Members
 from coupler_adapters.yac.cells import Cells
 from coupler_adapters.yac.couples import couple_by_name, is_ours
 from coupler_adapters.yac.inlet import Inlet

@@ -9,10 +9,10 @@ from typing import NamedTuple
 
 import yac
 
-from coupler_adapters.harness.case import Case
-from coupler_adapters.harness.connector_rules import EAST_OF, InSpace, Options, between_grids, in_time, read_options
-from coupler_adapters.harness.roles import ROLES
-from coupler_adapters.harness.sequence import Transfer, fault
+from coupler_adapters.harness.case.case import Case
+from coupler_adapters.harness.case.roles import ROLES
+from coupler_adapters.harness.case.sequence import Transfer, fault
+from coupler_adapters.harness.connectors.rules import EAST_OF, InSpace, Options, between_grids, in_time, read_options
 from coupler_adapters.yac.ports import CARTESIAN, Export, Port, Session, parts_of
 from coupler_adapters.yac.timing import read_duration, supplier
 from ice_component.coupling.fields import ALIASES, FIELDS

@@ -4,7 +4,7 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
-from coupler_adapters.harness.case import Case
+from coupler_adapters.harness.case.case import Case
 from ice_component.errors import InputError
 
 

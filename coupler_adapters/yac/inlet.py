@@ -4,10 +4,10 @@ from itertools import cycle
 
 import numpy as np
 
-from coupler_adapters.harness.connection import Connection
-from coupler_adapters.harness.deliveries import lacking_reference
-from coupler_adapters.harness.member import Member
-from coupler_adapters.harness.sequence import Transfer
+from coupler_adapters.harness.case.sequence import Transfer
+from coupler_adapters.harness.connectors.connection import Connection
+from coupler_adapters.harness.connectors.deliveries import lacking_reference
+from coupler_adapters.harness.members.member import Member
 from coupler_adapters.yac.ports import Import
 from coupler_adapters.yac.timing import Rhythm, milliseconds
 from ice_component.coupling.clock import Clock

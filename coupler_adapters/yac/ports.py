@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 import yac
 
-from coupler_adapters.harness.connector_rules import SLOPE_OF, Options, between_grids, in_time, weight_of
+from coupler_adapters.harness.connectors.rules import SLOPE_OF, Options, between_grids, in_time, weight_of
 from coupler_adapters.yac.cells import Cells
 from ice_component.compute.arrays import Floats
 from ice_component.coupling.fields import FIELDS

@@ -4,13 +4,13 @@ from dataclasses import replace
 from os import PathLike
 from pathlib import Path
 
-from coupler_adapters.harness.case import Case
-from coupler_adapters.harness.progress import Display
-from coupler_adapters.harness.run_folder import RunFolder
-from coupler_adapters.harness.runner import Run
-from coupler_adapters.harness.simulation import Simulation
-from coupler_adapters.harness.solo import solo_simulation
-from coupler_adapters.harness.stopping import StopRequest
+from coupler_adapters.harness.case.case import Case
+from coupler_adapters.harness.driver.run_folder import RunFolder
+from coupler_adapters.harness.driver.simulation import Simulation
+from coupler_adapters.harness.driver.solo import solo_simulation
+from coupler_adapters.harness.running.progress import Display
+from coupler_adapters.harness.running.runner import Run
+from coupler_adapters.harness.running.stopping import StopRequest
 from coupler_adapters.yac.bridge import YacBridge
 from coupler_adapters.yac.ports import Session
 from coupler_adapters.yac.timing import own_schedule

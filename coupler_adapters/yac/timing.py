@@ -12,10 +12,10 @@ from typing import NamedTuple
 
 import yac
 
-from coupler_adapters.harness.case import Case
-from coupler_adapters.harness.connector_rules import is_forcing
-from coupler_adapters.harness.roles import LABELS, ROLES
-from coupler_adapters.harness.sequence import Advance, Schedule, Transfer, fault
+from coupler_adapters.harness.case.case import Case
+from coupler_adapters.harness.case.roles import LABELS, ROLES
+from coupler_adapters.harness.case.sequence import Advance, Schedule, Transfer, fault
+from coupler_adapters.harness.connectors.rules import is_forcing
 from ice_component.coupling.clock import Clock
 from ice_component.coupling.fields import FieldSpec
 from ice_component.errors import InputError

@@ -16,7 +16,7 @@ import numpy as np
 from baseline import BASELINE
 
 from coupler_adapters.harness import Simulation, load_case
-from coupler_adapters.harness.paths import locate
+from coupler_adapters.harness.case.paths import locate
 from coupler_adapters.regrid import weights
 from ice_component import Grid
 from ice_component.constants import DAY

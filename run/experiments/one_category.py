@@ -14,9 +14,9 @@ from pathlib import Path
 import numpy as np
 from baseline import BASELINE
 
+from coupler_adapters.forcing import ForcingFile
 from coupler_adapters.harness import Simulation, load_case
 from coupler_adapters.regrid import weights
-from coupler_adapters.standins.forcing import ForcingFile
 from ice_component import Grid
 from ice_component.constants import EARTH_RADIUS
 

@@ -18,7 +18,7 @@ from baseline import BASELINE
 from matplotlib.figure import Figure
 
 from coupler_adapters.harness import Simulation, load_case
-from coupler_adapters.harness.paths import locate
+from coupler_adapters.harness.case.paths import locate
 from ice_component import Grid, IceComponent, Parameters, State
 
 FLUXES = {"siitdnonsol": "Non-solar heat", "siitdswnet": "Sunlight", "siitdevap": "Sublimation"}

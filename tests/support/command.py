@@ -6,7 +6,7 @@ import sys
 from subprocess import CompletedProcess
 from unittest import mock
 
-from coupler_adapters.harness.cli import main
+from coupler_adapters.cli.main import main
 
 SEAICE = [sys.executable, "-m", "coupler_adapters.harness"]  # for a process of its own
 

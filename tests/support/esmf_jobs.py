@@ -13,7 +13,6 @@ import pytest
 
 from support import mpi
 
-ROOT = Path(__file__).parents[2]
 CAP = {"model": "build/libseaice_nuopc.*"}
 _HERE = Path(sys.executable).parent
 

@@ -1,7 +1,7 @@
 import netCDF4
 import numpy as np
 
-from coupler_adapters.harness.paths import DATA_FOLDER
+from coupler_adapters.harness.case.paths import DATA_FOLDER
 
 PACKAGED_AIR = DATA_FOLDER / "atmosphere.nc"
 MID_MONTHS = [15.5, 45, 74.5, 105, 135.5, 166, 196.5, 227.5, 258, 288.5, 319, 349.5]

@@ -13,8 +13,10 @@ from pathlib import Path
 
 import pytest
 
+from support import ROOT
+
 FLAGS = ["--oversubscribe", "--bind-to", "none", "--mca", "pml", "ob1", "--mca", "btl", "self,sm"]
-_SEARCHED = [str(Path(__file__).parents[2] / folder) for folder in ("tests", "run/experiments")]
+_SEARCHED = [str(ROOT / folder) for folder in ("tests", "run/experiments")]
 ENVIRONMENT = os.environ | {
     "OMPI_ALLOW_RUN_AS_ROOT": "1",
     "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM": "1",

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from coupler_adapters.harness.paths import DATA_FOLDER
+from coupler_adapters.harness.case.paths import DATA_FOLDER
 from ice_component import Clock, Grid, State
 
 CLIMATOLOGY = DATA_FOLDER / "ocean.nc"

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from coupler_adapters.harness.connector import Connector, End
+from coupler_adapters.harness.connectors.connector import Connector, End
 from ice_component import Grid, State
 from ice_component.coupling.fields import FIELDS
 from ice_component.grid import sphere

@@ -12,12 +12,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from coupler_adapters.harness.frequency import Frequency
+from coupler_adapters.harness.case.frequency import Frequency
+from coupler_adapters.harness.case.spelling import keyword
+from coupler_adapters.harness.case.tables import DEFAULT_VARIABLES, StreamTable
 from coupler_adapters.harness.history.file import HistoryWriter
 from coupler_adapters.harness.history.reduction import Window
-from coupler_adapters.harness.member import Member, Members, leader
-from coupler_adapters.harness.spelling import keyword
-from coupler_adapters.harness.tables import DEFAULT_VARIABLES, StreamTable
+from coupler_adapters.harness.members.member import Member, Members, leader
 from ice_component import IceComponent
 from ice_component.coupling.clock import Clock
 from ice_component.coupling.fields import FieldSpec

@@ -8,8 +8,8 @@ from typing import Any
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from coupler_adapters.harness.case.spelling import MONTHS
 from coupler_adapters.harness.report.run import Run
-from coupler_adapters.harness.spelling import MONTHS
 
 _INK, _RULE = "#5b6877", "#e3e8ee"
 STYLE: dict[Any, Any] = {

@@ -5,11 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from coupler_adapters.harness.case.spelling import MONTHS
 from coupler_adapters.harness.report.charts import chart, inline
 from coupler_adapters.harness.report.history import Window
 from coupler_adapters.harness.report.markup import MODEL, key, note, plain, tile
 from coupler_adapters.harness.report.run import Run
-from coupler_adapters.harness.spelling import MONTHS
 from ice_component.compute.arrays import Floats
 from ice_component.constants import ZERO_CELSIUS
 

@@ -5,11 +5,11 @@ from itertools import pairwise
 import numpy as np
 from matplotlib.axes import Axes
 
+from coupler_adapters.harness.case.spelling import MONTHS
 from coupler_adapters.harness.report.charts import chart, inline
 from coupler_adapters.harness.report.markup import MODEL, OBSERVED, REGIONS, key, note, plain, tile
 from coupler_adapters.harness.report.observations import NSIDC, Observations
 from coupler_adapters.harness.report.run import Run
-from coupler_adapters.harness.spelling import MONTHS
 from ice_component.compute.arrays import Floats
 
 _EARLIER, _QUOTED = "#a9c8e4", "#16202b"

@@ -4,11 +4,11 @@ from functools import partial
 
 import numpy as np
 
-from coupler_adapters.harness.paths import locate
+from coupler_adapters.forcing import ForcingFile
+from coupler_adapters.forcing.timeline import Series
+from coupler_adapters.harness.case.paths import locate
 from coupler_adapters.harness.report.history import Mesh
 from coupler_adapters.harness.report.run import SIGNS, Run
-from coupler_adapters.standins.forcing import ForcingFile
-from coupler_adapters.standins.forcing.timeline import Series
 from ice_component.compute.arrays import Floats, Integers
 from ice_component.errors import InputError
 from ice_component.grid.sphere import unit_vectors

@@ -13,12 +13,12 @@ from matplotlib.colors import to_hex
 from matplotlib.figure import Figure
 from matplotlib.path import Path as Outline
 
+from coupler_adapters.harness.case.tables import PolynyaTable
 from coupler_adapters.harness.report.charts import chart, inline
 from coupler_adapters.harness.report.history import History, Mesh, Window, mesh_of
 from coupler_adapters.harness.report.markup import MODEL, OBSERVED, key, note, plain, table
 from coupler_adapters.harness.report.mass import PROCESSES
 from coupler_adapters.harness.report.run import Run
-from coupler_adapters.harness.tables import PolynyaTable
 from ice_component.compute.arrays import Array, Floats, Mask
 from ice_component.constants import DAY, EARTH_RADIUS
 from ice_component.grid.grid import Grid

@@ -6,8 +6,8 @@ from pathlib import Path
 import cftime
 import numpy as np
 
-from coupler_adapters.harness.run_folder import RunFolder
-from coupler_adapters.harness.spelling import MONTHS
+from coupler_adapters.harness.case.spelling import MONTHS
+from coupler_adapters.harness.driver.run_folder import RunFolder
 from ice_component.compute.arrays import Floats
 from ice_component.coupling.clock import parse_date
 

@@ -9,8 +9,8 @@ from typing import NamedTuple
 import cftime
 import numpy as np
 
-from coupler_adapters.standins.forcing import ForcingFile
-from coupler_adapters.standins.forcing.timeline import Timeline
+from coupler_adapters.forcing import ForcingFile
+from coupler_adapters.forcing.timeline import Timeline
 from ice_component.errors import InputError, suggestion
 from ice_component.grid.grid import Grid
 

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from coupler_adapters.forcing import ForcingFile
 from coupler_adapters.standins.boundary.settings import QUANTITIES, DataBoundarySettings
-from coupler_adapters.standins.forcing import ForcingFile
 from ice_component.compute.arrays import Floats
 from ice_component.errors import InputError
 

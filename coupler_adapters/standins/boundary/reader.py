@@ -5,11 +5,11 @@ from pathlib import Path
 
 import numpy as np
 
+from coupler_adapters.forcing.netcdf.file import ForcingFile, KnownGrids
 from coupler_adapters.standins.boundary.archive import find_files, grid_with_data, list_records
 from coupler_adapters.standins.boundary.ice import SNOW, VELOCITIES, amounts, find_sources
 from coupler_adapters.standins.boundary.sampling import Sampling
 from coupler_adapters.standins.boundary.settings import QUANTITIES, DataBoundarySettings
-from coupler_adapters.standins.forcing.file import ForcingFile, KnownGrids
 from coupler_adapters.standins.sides import along_sides
 from ice_component.compute.arrays import Floats, Mask
 from ice_component.errors import InputError

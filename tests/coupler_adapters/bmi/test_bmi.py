@@ -10,6 +10,7 @@ import numpy as np
 import pytest
 import tomli_w
 from cf_units import Unit
+from support import ROOT
 
 from ice_component import Clock, Grid, IceComponent, Parameters, State
 from ice_component.errors import InputError, PhaseError
@@ -138,7 +139,7 @@ def test_mistakes_are_named_and_can_be_mended(tmp_path):
 
 
 def test_the_example_of_the_manual_grows_ice(tmp_path, monkeypatch, capsys):
-    page = (Path(__file__).parents[3] / "docs/bmi.md").read_text(encoding="utf-8")
+    page = (ROOT / "docs/bmi.md").read_text(encoding="utf-8")
     case, script = re.findall(r"```(?:toml|python)\n(.*?)```", page, re.DOTALL)
     monkeypatch.chdir(tmp_path)
     Path("lead.toml").write_text(case, encoding="utf-8")

@@ -8,6 +8,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from support import ROOT
 from support.command import succeed
 
 from coupler_adapters import standins
@@ -16,7 +17,6 @@ from coupler_adapters.veros import VerosOcean, VerosSettings
 from ice_component import Clock, Domain, Grid, IceComponent, Parameters, SeaIceError
 from ice_component.coupling.fields import FIELDS
 
-ROOT = Path(__file__).parents[3]
 PAGE = (ROOT / "docs/own-component.md").read_text(encoding="utf-8")
 OCEAN, CHECK = re.findall(r"```python\n(.*?)```", PAGE, re.DOTALL)
 AIR = {"air_temperature": "= 250 + t / hour", "eastward_wind": 8, "northward_wind": 0}

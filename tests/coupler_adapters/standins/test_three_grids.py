@@ -1,16 +1,16 @@
 """A small version of run/three_grids.toml, whose three grids have three different coasts."""
 
 import runpy
-from pathlib import Path
 
 import numpy as np
+from support import ROOT
 from support.grids import folded_grid
 from support.mpi import on_ranks
 
 from coupler_adapters.harness import Simulation, load_case
 from ice_component import Grid
 
-EXPERIMENT = runpy.run_path(str(Path(__file__).parents[3] / "run/experiments/three_grids.py"))
+EXPERIMENT = runpy.run_path(str(ROOT / "run/experiments/three_grids.py"))
 
 
 def started(comm=None, restart=None, embedding="embedded"):

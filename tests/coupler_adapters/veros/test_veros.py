@@ -7,18 +7,18 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from support import ROOT
 from support.command import SEAICE, refusal, succeed
 from support.mpi import finish, launcher
 
 from coupler_adapters.harness import Simulation, load_case
-from coupler_adapters.harness.solo import SoloCoupler, solo_simulation
+from coupler_adapters.harness.driver.solo import SoloCoupler, solo_simulation
 from coupler_adapters.veros import VerosOcean, VerosSettings
 from ice_component import Clock, Grid, State
 from ice_component.errors import InputError, ModelError
 
 pytestmark = pytest.mark.skipif(find_spec("veros") is None, reason="Veros is not installed")
 
-ROOT = Path(__file__).parents[3]
 SEASON = ROOT / "run/veros_season.toml"
 SMALL = {"nx": 12, "ny": 6, "nz": 6}
 CASE = f"""

@@ -8,6 +8,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from support import ROOT
 from support.command import SEAICE, refusal
 from support.recorded_ice import recorded
 from support.yac_jobs import PARTNER, booked, complete, launch, ours, write_case
@@ -16,7 +17,6 @@ from coupler_adapters.harness import Simulation, load_case
 from ice_component import Grid
 from ice_component.constants import EARTH_RADIUS
 
-ROOT = Path(__file__).parents[3]
 ICE_ALONE = {
     "run": {"end": "2001-01-01T04:00", "step": 3600},
     "ice": {
@@ -105,7 +105,7 @@ def test_a_mistake_ends_the_job_with_one_message(tmp_path, tables, programs, mes
 
 
 def test_yac_is_loaded_only_when_used_and_its_absence_names_the_extra(monkeypatch):
-    code = "import sys, coupler_adapters.yac, coupler_adapters.harness.cli; print({'yac', 'mpi4py'} & set(sys.modules))"
+    code = "import sys, coupler_adapters.yac, coupler_adapters.cli.main; print({'yac', 'mpi4py'} & set(sys.modules))"
     assert subprocess.check_output([sys.executable, "-c", code], text=True) == "set()\n"
     for name in ("mpi4py", "yac"):
         monkeypatch.setitem(sys.modules, name, None)

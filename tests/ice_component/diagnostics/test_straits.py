@@ -4,7 +4,7 @@ from pytest import approx
 from support.grids import folded_grid
 from support.ice import Rig, changeable_weather, patchy_ice
 
-from coupler_adapters.harness.paths import locate
+from coupler_adapters.harness.case.paths import locate
 from ice_component import Grid, IceComponent
 from ice_component.diagnostics.lines import Faces
 from ice_component.diagnostics.straits import SIMIP_STRAITS

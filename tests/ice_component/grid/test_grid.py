@@ -5,7 +5,7 @@ import pytest
 from pytest import approx
 from support.grids import folded_grid
 
-from coupler_adapters.harness.paths import locate
+from coupler_adapters.harness.case.paths import locate
 from ice_component import Domain, Grid, SeaIceError
 from ice_component.grid import sphere
 from ice_component.grid.decomposition import _expected_work, decompose

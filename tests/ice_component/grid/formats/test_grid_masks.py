@@ -5,11 +5,12 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from support import ROOT
 from support.grid_files import Cap, axes, write
 
 from coupler_adapters.harness import load_case
-from coupler_adapters.harness.case_grids import build_grids
-from coupler_adapters.harness.paths import locate
+from coupler_adapters.harness.case.paths import locate
+from coupler_adapters.harness.members.grids import build_grids
 from ice_component import Grid, SeaIceError
 from ice_component.grid.formats import landmarks, read_data_grid
 
@@ -114,7 +115,7 @@ def test_the_examples_of_the_manual(tmp_path, monkeypatch):
     write("mesh_mask.nc", Cap("T").nemo(halo=1))
     write("grid.nc", REGION)
     write("basins.nc", {"basin": ("y x", np.where(BAY, 1 + np.eye(4, 5), 3))})
-    page, names = (Path(__file__).parents[4] / "docs/grids.md").read_text(encoding="utf-8"), {}
+    page, names = (ROOT / "docs/grids.md").read_text(encoding="utf-8"), {}
     exec(re.findall(r"```python\n(.*?)```", page, re.DOTALL)[0], names)
     assert names["grid"].topology.fold == "T" and np.array_equal(names["basins"].mask, BAY)
     for text, grid in zip(re.findall(r"```toml\n(.*?)```", page, re.DOTALL), ("grid", "basins"), strict=True):

@@ -6,7 +6,7 @@ import pytest
 from pytest import approx
 from support.grid_files import write
 
-from coupler_adapters.harness.paths import locate
+from coupler_adapters.harness.case.paths import locate
 from ice_component import Grid, SeaIceError
 from ice_component.constants import EARTH_RADIUS
 from ice_component.grid.sphere import arc, signed_area, unit_vectors

@@ -1,0 +1,1 @@
+"""Forcing of one site, in a table of text."""

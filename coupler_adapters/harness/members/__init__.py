@@ -1,0 +1,1 @@
+"""The components of a case, with their grids and their first ice."""
