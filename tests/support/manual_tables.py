@@ -7,14 +7,15 @@ import inspect
 import json
 import math
 import re
+from pathlib import Path
 from pkgutil import resolve_name
 from typing import Literal, get_args, get_origin
 
 from ice_component import Grid, IceComponent, Parameters
 from ice_component.coupling.fields import FIELDS, spell_limits
 from ice_component.settings import Settings
-from support import ROOT
 
+ROOT = Path(__file__).parents[2]
 PAGES = sorted((ROOT / "docs").glob("*.md"))
 _TABLE = re.compile(r"^(<!-- (?!end)(\w+) ?(\S*) -->\n).*?^(<!-- end -->)", re.MULTILINE | re.DOTALL)
 
