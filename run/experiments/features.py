@@ -10,6 +10,8 @@ from collections import defaultdict
 from pathlib import Path
 
 import numpy as np
+from matplotlib.collections import PolyCollection
+from matplotlib.colors import Normalize
 from matplotlib.figure import Figure
 from three_grids import CASE
 
@@ -31,7 +33,7 @@ def maps(simulation):
     ice, ocean = simulation["ice"], simulation["ocean"]
     found = {name: ice.model.diagnose(name) for name in ("siconc", "sivol", "sispeed")}
     found |= {name: ocean.model.diagnose(name) for name in ("tos", "sos", "mlotst")}
-    found |= {name: ocean.exports[name].data for name in ("So_ssh", "So_ssh_eq")}
+    found["So_ssh"] = ocean.exports["So_ssh"].data
     return found | {"current": np.hypot(ocean.exports["So_u"].data, ocean.exports["So_v"].data)}
 
 
@@ -46,7 +48,7 @@ def extremes(simulation):
 
 def simulate(changes):
     """Monthly mean maps, the grids, and the year's extremes."""
-    keep = ["So_ssh", "So_ssh_eq", "Foxx_swnet_col", "Si_frac_col"]
+    keep = ["So_ssh", "Foxx_swnet_col", "Si_frac_col"]
     simulation = Simulation(load_case(CASE, changes | {"history": {}}), keep=keep)
     simulation.init()
     sums, counts, worst = defaultdict(lambda: [0.0] * 12), np.zeros(12), np.full(3, -np.inf)
@@ -60,7 +62,8 @@ def simulate(changes):
     result = {name: np.array(months) / counts[:, None, None] for name, months in sums.items()}
     for role in ("ice", "ocean"):
         grid = simulation[role].grid
-        result |= {f"{role}_lon": grid.lon, f"{role}_lat": grid.lat, f"{role}_area": grid.area * grid.counted}
+        result |= {f"{role}_lat": grid.lat, f"{role}_area": grid.area * grid.counted}
+        result[f"{role}_corners"] = np.stack([grid.lon_corners, grid.lat_corners])
     return result | {"extremes": worst, "residual": max(map(abs, simulation.summary()["budget"].values()))}
 
 
@@ -80,8 +83,7 @@ def measures(run):
             f"{name} winter mixed layer, m": np.average(run["mlotst"][winter], weights=polar),
             f"{name} winter sea surface, m": np.average(run["So_ssh"][winter], weights=polar),
         }
-    level = (run["So_ssh_eq"] * run["ocean_area"]).sum((1, 2)) / run["ocean_area"].sum()
-    return found | {"Range of the global equivalent sea level, cm": 100 * np.ptp(level)}
+    return found
 
 
 def tabulate(runs):
@@ -99,13 +101,16 @@ def tabulate(runs):
 
 
 def polar_map(axes, run, role, values, sign, title, **colours):
-    radius, angle = 90 - sign * run[f"{role}_lat"], np.radians(run[f"{role}_lon"])
-    shown = (run[f"{role}_area"] > 0) & (radius < 52)
-    x, y = radius * np.sin(angle), -sign * radius * np.cos(angle)
-    dots = axes.scatter(x[shown], y[shown], c=values[shown], s=9, linewidths=0, **colours)
+    shown = (run[f"{role}_area"] > 0) & (sign * run[f"{role}_lat"] > 38)
+    lon, lat = run[f"{role}_corners"][:, shown]
+    radius, angle = 90 - sign * lat, np.radians(lon)
+    corners = np.stack([radius * np.sin(angle), -sign * radius * np.cos(angle)], axis=-1)
+    norm = Normalize(colours["vmin"], colours["vmax"])
+    cells = PolyCollection(corners, array=values[shown], norm=norm, cmap=colours.get("cmap"), antialiased=False)
+    axes.add_collection(cells)
     axes.set(xlim=(-36, 36), ylim=(-36, 36), aspect=1, xticks=[], yticks=[], facecolor="0.6")
     axes.set_title(title, fontsize=9)
-    axes.figure.colorbar(dots, ax=axes, shrink=0.8)
+    axes.figure.colorbar(cells, ax=axes, shrink=0.8)
 
 
 def draw(runs, path):
