@@ -20,6 +20,7 @@ from ice_component.coupling.variable import Variable
 from ice_component.diagnostics.freezing_watch import FreezingWatch
 from ice_component.diagnostics.pile_ups import PileUpWatch, describe_traps
 from ice_component.diagnostics.simip import Outputs
+from ice_component.diagnostics.surface import mean_temperature
 from ice_component.errors import InputError, ModelError, PhaseError, suggestion
 from ice_component.grid.domain import Domain
 from ice_component.grid.grid import Grid
@@ -33,7 +34,9 @@ from ice_component.model import initial
 from ice_component.model.footprint import require_room_on
 from ice_component.model.step import IceModel
 from ice_component.parameters import Parameters
+from ice_component.surface.bulk import HEIGHT
 from ice_component.surface.inputs import open_water_sea, sea_surface
+from ice_component.surface.measuring_height import air_at_10m
 from ice_component.thermodynamics.seawater import freezing_point
 from ice_component.thickness.categories import category_bounds
 
@@ -184,6 +187,9 @@ class IceComponent(Component):
         model.columns.top_layer = self._held_sea.begin_interval(self._imported, imports, clock.step)
         if self._held_fluxes:
             imports = self._held_fluxes.begin_interval(self._imported, imports, clock.step)
+        if "Sa_ztq" in imports and (imports["Sa_ztq"] != HEIGHT).any():
+            surface = open_water_sea(imports, self.parameters)[0], mean_temperature(model), model.state.concentration
+            imports = {**imports, **air_at_10m(imports, *surface, model.drag.air)}
         model.begin_interval(self._cmeps.begin_interval(imports) if self._cmeps else imports)
         steps = math.ceil(clock.step / (self.parameters.max_time_step or clock.step))
         try:

@@ -13,7 +13,7 @@ _TYPICAL = {
     **{"Sa_cloud": 0.7, "Sa_z": 30, "Sa_dens": 1.35, "Faxa_lwdn": 210, "Faxa_rain": 1e-7, "Faxa_snow": 4e-6},
     **{"Faxa_swdn": 80, "Faxa_nonsol": -60, "Faxa_swnet": 30, "Faxa_evap": -2e-6, **dict.fromkeys(SUNLIGHT_BANDS, 20)},
     **{"Faii_nonsol": -25, "Faii_swnet": 15, "Faii_evap": -1e-6, "Faii_dnonsol": -15, "Faii_devap": -3e-7},
-    **{"Faii_tref": 260, "Faii_albedo": 0.75, "Faii_sen": -5, "Faii_lat": -3, "Faii_lwup": -260},
+    **{"Faii_tref": 260, "Faii_albedo": 0.75, "Faii_sen": -5, "Faii_lat": -3, "Faii_lwup": -260, "Sa_ztq": 10},
     **{f"{pair}_taux": 0.05 for pair in ("Faii", "Faox", "Fioi", "Foxx")},
     **{f"{pair}_tauy": -0.02 for pair in ("Faii", "Faox", "Fioi", "Foxx")},
     **{"So_t": 271.5, "So_s": 33, "So_u": 0.05, "So_v": -0.02, "So_dhdx": 1e-7, "So_dhdy": -1e-7, "So_ssh": 0.1},

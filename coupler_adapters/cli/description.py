@@ -15,13 +15,14 @@ from coupler_adapters.forcing.names import NAMES, recognise
 from coupler_adapters.forcing.netcdf.file import ForcingFile
 from coupler_adapters.forcing.stamps import MONTH, Stamps
 from coupler_adapters.forcing.units import SALINITY, conversion, converts, in_si, is_accumulated
-from coupler_adapters.standins.atmosphere.air.settings import MEASURES
+from coupler_adapters.standins.atmosphere.air.settings import MEASURES, PARTS
 from ice_component.compute.arrays import Floats
 from ice_component.constants import DAY
 from ice_component.errors import InputError
 
 _MOST_VALUES = 5e7  # of a variable; a longer one's range is that of evenly spread records
 _MEASURES = MEASURES | {"sea_level_pressure": MEASURES["pressure"]}
+_MEASURES |= {part: MEASURES[whole] for part, whole in PARTS.items()}
 _UNITS = {name: measure.units for name, measure in _MEASURES.items()} | {
     "ocean_temperature": "K", "sea_surface_temperature": "K", "ocean_salinity": SALINITY,
     "sea_surface_salinity": SALINITY, "ice_concentration": "1", "ice_thickness": "m", "sea_floor_depth": "m",
@@ -189,7 +190,7 @@ def _about_use(header: Header, quantity: str, about: dict[str, Any], is_assumed:
     if not is_assumed and (fault := _fault_of_units(header, quantity)):
         return [fault]
     if quantity in _MEASURES and about["min"] is not None:
-        _, (low, high), slack, _ = _MEASURES[quantity]
+        _, (low, high), slack, *_ = _MEASURES[quantity]
         if about["min"] < low - slack or about["max"] > high + slack:
             return [f"That cannot be right, and is refused at sea. See {header.correction('units', '...')}."]
     return []

@@ -19,7 +19,7 @@ from coupler_adapters.harness.driver.run_folder import RunFolder
 from coupler_adapters.regrid.weight_file import cell_counts, file_method
 from ice_component.coupling.restart_states import CLOCK
 from ice_component.errors import InputError
-from ice_component.files.netcdf import is_netcdf, open_dataset, other_format
+from ice_component.files.netcdf import is_grib, is_netcdf, open_dataset, other_format
 from ice_component.files.text import read_text
 from ice_component.grid.formats import FoundGrid, MaskChoice, read_data_grid, read_grid
 from ice_component.grid.grid import Grid
@@ -53,6 +53,8 @@ def inspect_file(name: str, choice: MaskChoice) -> Inspection:
             is_restart, names = getattr(dataset, "format", None) == FORMAT, dataset.variables.keys()
             is_weights = names >= {"S", "row", "col"} or "remap_matrix" in names
         return _restart(path) if is_restart else _weights(path) if is_weights else _maps(path, choice)
+    if is_grib(path):
+        return _forcing(path)
     if other_format(path) or (text := _text(path)) is None:
         return _maps(path, choice)
     if path.suffix.lower() == ".toml" or _TABLE.search(text):

@@ -9,6 +9,8 @@ import numpy as np
 from coupler_adapters.forcing.csv.table import ForcingTable
 from coupler_adapters.forcing.header import Header
 from coupler_adapters.forcing.netcdf.file import ForcingFile
+from coupler_adapters.forcing.netcdf.land import Cells, filled_land
+from coupler_adapters.forcing.netcdf.vectors import axis_by_compass, follows_axes, read_component
 from coupler_adapters.forcing.one_site import bridged, gap_lengths
 from coupler_adapters.forcing.rivers import RiverSlab
 from coupler_adapters.forcing.slab import Slab
@@ -32,6 +34,7 @@ class Measure(NamedTuple):
     limits: tuple[float, float]
     slack: float = 0.0
     slab: type[Slab] = Slab  # how a map reaches the model's cells
+    is_component: bool = False  # of a vector
 
 
 RUNOFF = Measure(FIELDS["Faxa_runoff"].units, FIELDS["Faxa_runoff"].limits, 2e-6, RiverSlab)
@@ -48,9 +51,12 @@ class Feed:
     ) -> None:
         self.source, self.measure = source, measure
         self.period: float | None = 1.0
+        self.factors: dict[Piece, float] = {}  # by which the values of a piece are multiplied, besides their units'
         self._domain, self._slabs, self._longest_gap = domain, slabs, longest_gap
         self._piece: Piece | None = None
         self._slab: Slab | None = None
+        self._land: Cells | None = None  # on which the piece has a filler
+        self._axes: Floats | None = None  # (component, east or north, y, x), if the piece's vectors follow them
         self._series = self._in_units = np.zeros(0)  # of a site; it is small, so it is read whole
         self._usable: list[bool] = []  # by record, for a site in one file, whose step costs little else
 
@@ -85,6 +91,12 @@ class Feed:
     def load_as_wind(self, component: int, record: int) -> Floats:
         """What this component, 0 for the eastward and 1 for the northward, adds to each on the rank's cells."""
         values = self.checked(record)
+        if self._axes is None:
+            return self._spread_wind(values, component)
+        east, north = values * self._axes[component]
+        return self._spread_wind(east, 0) + self._spread_wind(north, 1)
+
+    def _spread_wind(self, values: Floats, component: int) -> Floats:
         if self._slab is not None and self._slab.regrids:
             return self._slab.spread_wind(values, component)
         return np.eye(2)[component, :, None, None] * self.spread(values)
@@ -104,7 +116,7 @@ class Feed:
     def describe(self) -> list[str]:
         """What the first record shows of the way to the model's cells."""
         if self.measure.slab is Slab:  # which has nothing to say, and saves reading a whole record
-            return []
+            return [self._land.note] if self._land else []
         piece, number = self._turn_to(0)
         if self._slab is None or not isinstance(piece.file, ForcingFile):
             return []
@@ -116,7 +128,7 @@ class Feed:
         if piece is not self._piece:
             file, name = piece.file, piece.header.name
             if isinstance(file, ForcingTable) or file.is_site:
-                self._slab, self._series = None, file.series(name)
+                self._slab, self._land, self._axes, self._series = None, None, None, file.series(name)
                 if self._longest_gap and piece.stamps:
                     self._series = bridged(self._series, piece.stamps.dates.seconds, self._longest_gap)
                 self._in_units = self._converted(piece, self._series, slice(None))
@@ -124,7 +136,11 @@ class Feed:
                     low, high = self.measure.limits
                     self._usable = ((self._in_units >= low) & (self._in_units <= high)).tolist()
             else:
-                self._slab = self._slab_for(file, name)
+                self._land = filled_land(file, name, of_the_sea=False)
+                self._slab, self._axes = self._slab_for(file, name), None
+                if self.measure.is_component and follows_axes(file, piece.header):
+                    grid = file.found_grid(name).grid
+                    self._axes = np.stack([axis_by_compass(grid, n) for n in (0, 1)])[..., *self._slab.block]
             self._piece = piece
         return piece, number
 
@@ -138,6 +154,8 @@ class Feed:
         gaps = np.isnan(file.read(name).reshape(found.grid.shape))
         if gaps.any() and (stamps := file.stamps(name)):  # land is missing throughout
             gaps &= np.isnan(file.read(name, record=len(stamps.dates) - 1).reshape(gaps.shape))
+        if self._land:
+            gaps |= self._land.mask
         key = found, self.measure.slab.__name__, zlib.crc32(gaps.tobytes())
         if key not in self._slabs:
             self._slabs[key] = self.measure.slab(file.path, found.grid, gaps, self._domain)
@@ -147,12 +165,17 @@ class Feed:
         if self._slab is None:
             return self._series[number : number + 1]
         assert isinstance(piece.file, ForcingFile)
-        stored = piece.file.read(piece.header.name, None, number, self._slab.block)
-        return self._slab.filled(stored.reshape(self._slab.block.shape))
+        file, name, block = piece.file, piece.header.name, self._slab.block
+        if self.measure.is_component and self._axes is None:
+            stored = read_component(file, name, number, block)
+        else:
+            stored = file.read(name, None, number, block).reshape(block.shape)
+        return self._slab.filled(np.where(self._land.mask[block], np.nan, stored) if self._land else stored)
 
     def _converted(self, piece: Piece, stored: Floats, records: int | slice) -> Floats:
         """A table's column without units has the model's."""
         header, units = piece.header, self.measure.units
+        stored = stored * self.factors[piece] if piece in self.factors else stored
         if not header.units and isinstance(piece.file, ForcingTable):
             return stored
         if is_accumulated(header.units, units):

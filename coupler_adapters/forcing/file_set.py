@@ -13,30 +13,32 @@ from coupler_adapters.forcing.names import NAMES, recognise
 from coupler_adapters.forcing.netcdf.file import ForcingFile, KnownGrids
 from coupler_adapters.forcing.settings import Files
 from coupler_adapters.forcing.source import Piece, Source
+from coupler_adapters.forcing.stamps import Stamps
+from coupler_adapters.forcing.units import in_si
 from ice_component.constants import DAY
 from ice_component.errors import InputError, suggestion
-from ice_component.files.netcdf import is_netcdf
+from ice_component.files.netcdf import is_grib, is_netcdf
 
 _NETCDF, _TABLES = (".nc", ".nc4", ".nc3", ".cdf", ".netcdf"), (".csv", ".tsv")
+_GRIB = (".grib", ".grb", ".grib1", ".grb1", ".grib2", ".grb2")
 _OTHER_FORMATS = {
     b"PK\x03\x04": "is a zip archive or a workbook. Unpack it and name its folder, or save the sheet as CSV",
     b"\xd0\xcf\x11\xe0": "is a workbook. Save the sheet as CSV",
     b"\x1f\x8b": "is compressed with gzip. Unpack it",
-    b"GRIB": "is GRIB. Download the data as NetCDF",
 }
 
 
 def matching(entry: Path) -> list[Path]:
     """A file, the files that fit a pattern such as tas_*.nc, or those of a folder.
 
-    A folder gives its NetCDF files, or else its tables, or else the NetCDF files in the folders below it.
+    A folder gives its NetCDF files, or else its tables, or else the NetCDF files below it, or else GRIB files.
     """
     if entry.is_file():
         return [entry]
     folder = next(each for each in (entry, *entry.parents) if each.is_dir())
     if folder != entry:
         return _fitting(folder, str(entry.relative_to(folder)))
-    for pattern, suffixes in (("*", _NETCDF), ("*", _TABLES), ("**/*", _NETCDF)):
+    for pattern, suffixes in (("*", _NETCDF), ("*", _TABLES), ("**/*", _NETCDF), ("**/*", _GRIB)):
         if found := [path for path in _fitting(folder, pattern) if path.suffix.lower() in suffixes]:
             return found
     return []
@@ -126,7 +128,7 @@ def _listed(entries: Sequence[Path]) -> dict[Path, int]:
     for number, entry in enumerate(entries):
         if not (found := matching(entry)):
             raise InputError(
-                f"{entry} holds no NetCDF or CSV file." if entry.is_dir() else f"The file {entry} does not exist."
+                f"{entry} holds no NetCDF, GRIB or CSV file." if entry.is_dir() else f"The file {entry} does not exist."
             )
         for path in found:
             paths.setdefault(path, number)
@@ -134,14 +136,14 @@ def _listed(entries: Sequence[Path]) -> dict[Path, int]:
 
 
 def _is_table(path: Path) -> bool:
-    if is_netcdf(path):
+    if is_netcdf(path) or is_grib(path):
         return False
     with path.open("rb") as file:
         start = file.read(4)
     for mark, advice in _OTHER_FORMATS.items():
         if start.startswith(mark):
             raise InputError(f"{path} {advice}.")
-    return path.suffix.lower() not in _NETCDF
+    return path.suffix.lower() not in _NETCDF + _GRIB
 
 
 def _has_levels(file: ForcingFile | ForcingTable, name: str) -> bool:
@@ -158,13 +160,10 @@ def _in_sequence(pieces: list[Piece], setting: str | None) -> list[Piece]:
         piece.file.close()
     kept: list[Piece] = []
     for entry in sorted({piece.entry for piece in pieces}):
-        own = [piece for piece in pieces if piece.entry == entry]
-        if kept and own[0].header.name not in {piece.header.name for piece in kept} and not _adjoin(kept, own):
-            continue
-        trial = _sorted(kept + own)
-        clashes = [(one, other) for one, other in pairwise(trial) if not _follows(one, other)]
+        own = _sorted(piece for piece in pieces if piece.entry == entry)
+        clashes = [(one, other) for one, other in pairwise(own) if not _follows(one, other)]
         if not clashes:
-            kept = trial
+            kept += _adding_to(_sorted(kept), own) if kept else own
         elif not kept:
             one, other = clashes[0]
             choice = f', or name one with its files, as in {setting} = "{one.file.path.name}:{one.header.name}"'
@@ -212,8 +211,32 @@ def _follows(one: Piece, other: Piece) -> bool:
     return is_short and one.stamps.dates[0] < other.stamps.dates[0] and one.stamps.dates[-1] < other.stamps.dates[-1]
 
 
-def _adjoin(kept: list[Piece], others: list[Piece]) -> bool:
-    """Whether a variable of another name continues a series."""
-    others = _sorted(others)
-    ends = ((kept[-1], others[0]), (others[-1], kept[0]))
-    return any(one.stamps and abs(_step(one, other)) <= 2 * one.stamps.spacing for one, other in ends)
+def _adding_to(kept: list[Piece], others: list[Piece]) -> list[Piece]:
+    """Those pieces of a later entry that reach beyond a series, or into a hole between its files."""
+    first, stamps = kept[0], kept[0].stamps
+    if stamps is None or any(np.isnan(_step(first, other)) for other in others):
+        return []
+    spans, own = ([_span(piece, stamps) for piece in group] for group in (kept, others))
+    reach = 2 * stamps.spacing
+    touches = own[0][0] <= spans[-1][1] + reach and own[-1][1] >= spans[0][0] - reach
+    overlaps = any(start <= last and end >= begin for start, end in own for begin, last in spans)
+    if not touches and others[0].header.name not in {piece.header.name for piece in kept}:
+        return []
+    units = {piece.header.units for piece in (first, others[0])}
+    is_single = spans[0][0] == spans[-1][1]  # which may be meant to serve any date
+    if overlaps and (is_single or (len(units) > 1 and len(set(map(in_si, units))) > 1)):  # amounts beside rates
+        return []
+    covered = spans[:1]
+    for start, end in spans[1:]:
+        covered[-1:] = [(covered[-1][0], end)] if start - covered[-1][1] < reach else [covered[-1], (start, end)]
+    return [
+        piece
+        for piece, (start, end) in zip(others, own, strict=True)
+        if not any(begin <= start and end <= last for begin, last in covered)
+    ]
+
+
+def _span(piece: Piece, origin: Stamps) -> tuple[float, float]:
+    assert piece.stamps
+    seconds = piece.stamps.dates.since(origin.dates[0])
+    return seconds[0], seconds[-1]

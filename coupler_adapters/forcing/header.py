@@ -44,6 +44,11 @@ class Header:
     def is_instantaneous(self) -> bool:
         return bool(re.search(r"time\w*: point", self.text("cell_methods")))
 
+    @property
+    def is_mean(self) -> bool:
+        said = re.search(r"time\w*: (\w+: )*mean", self.text("cell_methods"))
+        return not self.is_instantaneous and bool(said or re.search("daily mean|mean daily", self.description))
+
     def conversion(self, wanted: str) -> tuple[float, float]:
         try:
             return conversion(self.units, wanted)

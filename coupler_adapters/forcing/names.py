@@ -39,11 +39,11 @@ NAMES = {
         "tas", "air_temperature", "t2m 2t var_2t t_10_mod t_10 t10 t2 air airt tair airtmp tmp2m trefht sotemair",
         "air temperature", "temperature temp ta t", _NOT_AIR + "|dew"),
     "eastward_wind": Names(
-        "uas", "eastward_wind", "u10 10u var_10u u_10_mod u_10 u10m uwnd uwind ugrd10m wndewd sowinu10",
-        "east wind, east wind speed", "u", _NOT_WIND),
+        "uas", "eastward_wind", "u10 10u var_10u u_10_mod u_10 u10m uwnd uwind ugrd10m wndewd sowinu10 uatm",
+        "east wind, east wind speed, x wind", "u", _NOT_WIND),
     "northward_wind": Names(
-        "vas", "northward_wind", "v10 10v var_10v v_10_mod v_10 v10m vwnd vwind vgrd10m wndnwd sowinv10",
-        "north wind, north wind speed", "v", _NOT_WIND),
+        "vas", "northward_wind", "v10 10v var_10v v_10_mod v_10 v10m vwnd vwind vgrd10m wndnwd sowinv10 vatm",
+        "north wind, north wind speed, y wind", "v", _NOT_WIND),
     "wind_speed": Names("sfcWind", "wind_speed", "si10 10si wspd ws10 ws", "wind speed", "wind ff", "gust|" + _EXTREME),
     "wind_direction": Names("", "wind_from_direction", "wdir wd10 wd", "wind direction, wind from direction", "dd"),
     "sea_level_pressure": Names(
@@ -82,6 +82,16 @@ NAMES = {
         "pr", "precipitation_flux lwe_precipitation_rate lwe_thickness_of_precipitation_amount precipitation_amount",
         "tp mtpr avg_tprate prate prc_mod precip prectot prect ttlpcp sowaprec prcp", "precipitation", "",
         _PART + "|liquid|solid"),
+    "convective_precipitation": Names(
+        "prc", "convective_precipitation_flux lwe_thickness_of_convective_precipitation_amount",
+        "cp mcpr avg_cpr precc preccon cprat", "convective precipitation"),
+    "large_scale_precipitation": Names(
+        "", "stratiform_precipitation_flux lwe_thickness_of_stratiform_precipitation_amount",
+        "lsp mlspr avg_lsprate precl", "large scale precipitation, stratiform precipitation"),
+    "convective_snowfall": Names(
+        "prsnc", "convective_snowfall_flux", "csf mcsr avg_csfr precsc", "convective snowfall"),
+    "large_scale_snowfall": Names(
+        "", "stratiform_snowfall_flux", "lsf mlssr avg_lssfr precsl", "large scale snowfall, stratiform snowfall"),
     "runoff": Names(
         "friver", "water_flux_into_sea_water_from_rivers", "sorunoff rnf foxx_o_roff foxx_rofl",
         "river runoff, water into sea water from rivers"),

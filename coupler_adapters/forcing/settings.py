@@ -11,7 +11,7 @@ Files = Path | Annotated[tuple[Path, ...], Field(min_length=1)]
 
 
 class FileSettings(Settings):
-    file: Files | None = setting(None, "", "NetCDF or CSV: a file, a folder, a pattern, or a list of these")
+    file: Files | None = setting(None, "", "NetCDF, GRIB or CSV: a file, a folder, a pattern, or a list of these")
     cycle: bool = setting(False, "", "Repeat the years of a time series; a climatology always repeats")
     attributes: dict[str, dict[str, float | str]] = setting(
         {}, "", 'Replace attributes in the files, as in { u.units = "m/s" }'

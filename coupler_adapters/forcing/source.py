@@ -35,19 +35,31 @@ class Piece(NamedTuple):
 
 
 class Source:
-    """`pieces` follow each other in time. Only the file that was read last stays open."""
+    """`pieces` are in the order of their entries, and then of time. Only the file last read stays open."""
 
     def __init__(self, pieces: Sequence[Piece], is_vague: bool = False) -> None:
         self.pieces, self.is_vague = list(pieces), is_vague
         self.header = pieces[0].header
         self.entry = min(piece.entry for piece in pieces)
+        self.entries = list({piece.entry: piece for piece in reversed(pieces)}.values())  # the first piece of each
         self.parts = tuple(stamps for piece in pieces if (stamps := piece.stamps))
         self.stamps = self.parts[0] if self.parts else None
         self._starts = np.cumsum([0, *(len(part.dates) for part in self.parts[:-1])])
         self._order: Integers | None = None
         if len(self.parts) > 1:
-            self.stamps, self._order = joined(self.parts)
+            self.stamps, self._order = joined(self.parts, [piece.entry for piece in pieces])
         self._current = pieces[0]
+
+    def describe(self) -> list[str]:
+        """What was inferred of the records' times, and where one entry takes over. Each follows a variable's name."""
+        if self.stamps is None:
+            return []
+        remarks = [f"taken for means {self.stamps.convention}"] * bool(self.stamps.convention)
+        if self._order is not None:
+            owners = np.searchsorted(self._starts, self._order, "right") - 1
+            changes = np.flatnonzero(np.diff(np.array([piece.entry for piece in self.pieces])[owners])) + 1
+            remarks += [f"from {self.pieces[owners[n]].file.path} as of {self.stamps.dates[n]}" for n in changes]
+        return remarks
 
     def __len__(self) -> int:
         return 1 if self.stamps is None else len(self.stamps.dates)

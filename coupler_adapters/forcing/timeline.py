@@ -120,6 +120,16 @@ class Timeline:
             raise self._hole(before, "the run crosses that time")
         return records
 
+    def describe_cycle(self, date: cftime.datetime | None = None) -> list[str]:
+        """Which of several repeating years a date reads; by default the year 1."""
+        if not self.cyclic or self._constant or self._years == 1:
+            return []
+        date = date or self._first.replace(year=1, day=1)
+        read = (self._first + timedelta(seconds=self._in_cycle(date))).year
+        return [
+            f"{self._years} years from {self._first.year} on repeat, and the model's year {date.year} reads {read}."
+        ]
+
     def _beside_hole(self, before: int, time: float, date: cftime.datetime) -> Shares:
         reach = max(self.spacing / 2, min(self.spacing, DAY))
         for record in (before, before + 1):

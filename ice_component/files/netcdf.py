@@ -1,16 +1,17 @@
 """Opening NetCDF files, with errors that a user can act on."""
 
-import math
-from os import PathLike
+from contextlib import suppress
+from os import PathLike, stat_result
 from pathlib import Path
 
 import netCDF4
 
 from ice_component.errors import InputError
+from ice_component.files.classic import needed_size
 
 _OTHER_FORMATS = {
     (b"PK\x03\x04", b"\x1f\x8b", b"BZh"): "it is compressed with zip, gzip or bzip2. Unpack it",
-    (b"GRIB",): "it is GRIB. Download it as NetCDF, or convert it with cdo -f nc copy",
+    (b"GRIB",): "it is GRIB, which serves only as data. Convert it with cdo -f nc copy",
     (b"version https://git-lfs",): "it is only a pointer of Git LFS. Fetch the file with git lfs pull",
     (b"<!DOCTYPE", b"<!doctype", b"<html"): "it is a web page, as a failed download leaves",
 }
@@ -22,6 +23,11 @@ def is_netcdf(path: str | PathLike[str]) -> bool:
     return start.startswith(b"CDF") or any(start.startswith(b"\x89HDF", at) for at in (0, 512, 1024, 2048))
 
 
+def is_grib(path: str | PathLike[str]) -> bool:
+    start = _start(path)
+    return start.startswith(b"GRIB") and start[7:8] in (b"\x01", b"\x02")  # the edition
+
+
 def open_dataset(path: str | PathLike[str]) -> netCDF4.Dataset:
     """Open a local file for reading."""
     if not Path(path).is_file():
@@ -29,13 +35,20 @@ def open_dataset(path: str | PathLike[str]) -> netCDF4.Dataset:
     try:
         dataset = netCDF4.Dataset(Path(path).resolve())
     except OSError as error:
-        raise InputError(f"Cannot read {path} as NetCDF: {other_format(path) or error.strerror}.") from None
-    if dataset.disk_format == "NETCDF3":  # whose library reads zeros beyond the end of a file
-        needed = sum(math.prod(each.shape) * each.dtype.itemsize for each in dataset.variables.values())
-        if (size := Path(path).stat().st_size) < needed:
-            dataset.close()
-            raise InputError(f"{path} is cut short: it has {size:,} bytes, but its variables need {needed:,}.")
+        cause = other_format(path) or f"{error.strerror}{'. It may be cut short' * is_netcdf(path)}"
+        raise InputError(f"Cannot read {path} as NetCDF: {cause}.") from None
+    if dataset.disk_format == "NETCDF3" and (lack := _lack(Path(path), dataset)):
+        dataset.close()
+        raise InputError(f"{path} is cut short: {lack}.")
     return dataset
+
+
+def require_uncut(path: Path, opened: stat_result) -> None:
+    """For a file that stays open, after reading from it. One that was removed or replaced is still whole."""
+    with suppress(FileNotFoundError):
+        now = path.stat()
+        if now.st_ino == opened.st_ino and now.st_size < opened.st_size:
+            raise InputError(f"{path} was cut short while in use, from {opened.st_size:,} to {now.st_size:,} bytes.")
 
 
 def other_format(path: str | PathLike[str]) -> str | None:
@@ -43,6 +56,14 @@ def other_format(path: str | PathLike[str]) -> str | None:
     if not (start := _start(path).lstrip()):
         return "it is empty"
     return next((words for marks, words in _OTHER_FORMATS.items() if start.startswith(marks)), None)
+
+
+def _lack(path: Path, dataset: netCDF4.Dataset) -> str | None:
+    try:
+        needed, size = needed_size(path, dataset), path.stat().st_size
+    except EOFError:
+        return "it ends within its header"
+    return f"it has {size:,} bytes, but its variables need {needed:,}" if size < needed else None
 
 
 def _start(path: str | PathLike[str]) -> bytes:

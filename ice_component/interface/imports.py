@@ -3,6 +3,7 @@
 from ice_component.constants import ZERO_CELSIUS
 from ice_component.coupling.fields import SUNLIGHT_BANDS
 from ice_component.parameters import Parameters
+from ice_component.surface.bulk import HEIGHT
 from ice_component.surface.inputs import boundary_ice, ice_fluxes, kind_suffix, sea_level, sea_surface
 
 REQUIRED = None
@@ -38,6 +39,8 @@ def _from_air(p: Parameters) -> dict[str, float | None]:
     state: dict[str, float | None] = dict.fromkeys(("Sa_u", "Sa_v", "Sa_tbot", "Sa_shum", *sunlight), REQUIRED)
     if p.air_level == "lowest":
         state |= {"Sa_z": REQUIRED, "Sa_ptem": 0.0, "Sa_dens": 0.0, "Sa_pbot": _DEFAULT_PRESSURE}
+    else:
+        state["Sa_ztq"] = HEIGHT
     if p.bulk_formulae == "clio":
         return state | common | {"Sa_cloud": REQUIRED, "Sa_pbot": _DEFAULT_PRESSURE, "Sa_wspd": 0.0}
     return state | {"Faxa_lwdn": REQUIRED} | common | {"Sa_wspd": 0.0}

@@ -61,7 +61,7 @@ class ForcingTable:
         return lon, lat
 
     def stamps(self, variable: str) -> Stamps:
-        return self._stamps
+        return self._stamps.of(self.headers[variable])
 
     def levels(self, variable: str) -> dict[str, int]:
         return {}

@@ -6,6 +6,7 @@ from collections.abc import Mapping
 from coupler_adapters.forcing.header import Attributes, Header, corrected
 
 _TIME = re.compile(r"t|.*time.*|months?(_.*)?|mth|day_?of_?year|doy|dates?")
+_LABELS = {"time", "t", "forecast_period"}
 
 
 def find_time(
@@ -15,7 +16,7 @@ def find_time(
     for dimension, size in zip(field.dimensions, field.shape, strict=True):
         axis = headers.get(dimension) or Header(field.path, dimension, corrected(dimension, {}, corrections))
         labels = {axis.text(key).lower() for key in ("standard_name", "axis", "cartesian_axis")}
-        is_time = _TIME.fullmatch(dimension.lower()) or labels & {"time", "t"} or "month" in axis.units.lower()
+        is_time = _TIME.fullmatch(dimension.lower()) or labels & _LABELS or "month" in axis.units.lower()
         if is_time or _is_dated(axis) or not axis.dimensions:
             along = [each for each in (axis, *headers.values()) if each is axis or each.dimensions == (dimension,)]
             if dated := [each for each in along if _is_dated(each)]:

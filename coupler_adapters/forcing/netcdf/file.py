@@ -65,6 +65,7 @@ class ForcingFile:
         keys = ("bounds", "climatology", "edges", "coordinates")
         serving = {name for each in self.headers.values() for key in keys for name in each.text(key).split()}
         serving |= {each.name for each in find_positions(self._store.dataset) or ()}
+        serving |= {name for view in self._store.views.values() for name in view.parts}
         return {
             name: each
             for name, each in self.headers.items()
@@ -77,7 +78,7 @@ class ForcingFile:
         """That of the first variable that has one."""
         maps = (self._place(name) for name in self.fields if len(self._store.record_dimensions(name)) >= 2)
         found = next((each for each in maps if isinstance(each, FoundGrid)), None)
-        return (found or read_data_grid(Grid, self.path)).grid
+        return (found or read_data_grid(Grid, self._store.outline)).grid
 
     def found_grid(self, variable: str) -> FoundGrid:
         if isinstance(found := self._place(variable), InputError):
@@ -186,7 +187,7 @@ class ForcingFile:
                 (bounds, self._times_in(bounds)[order]) if (bounds := self.headers.get(time.text("bounds"))) else None,
                 lambda: " ".join([self.attribute("title"), *(each.text("long_name") for each in self.fields.values())]),
             )
-        return self._stamps[time.name]
+        return self._stamps[time.name].of(self.header(variable))
 
     def timeline(self, variable: str) -> Timeline:
         """The times for which a variable's records stand. Variables on one time axis share one timeline."""
@@ -199,6 +200,14 @@ class ForcingFile:
                 times = stamps.dates.seconds if key[1] else stamps.middles()
                 self._timelines[key] = stamps.timeline(str(self.path), self._cycle, times)
         return self._timelines[key]
+
+    @property
+    def is_grib(self) -> bool:
+        return self._store.outline != self.path
+
+    def is_of_sides(self, variable: str) -> bool:
+        """Whether a variable has values only along the sides of its grid."""
+        return variable in self._store.views and bool(self._store.views[variable].parts)
 
     def packing(self, variable: str) -> Packing:
         return self._store.packing(variable)
@@ -235,7 +244,7 @@ class ForcingFile:
             if key not in self._grids:
                 self.close()  # HDF5 can crash when one of two handles on a file with strings is closed
                 try:
-                    self._grids[key] = read_data_grid(Grid, self.path, variable)
+                    self._grids[key] = read_data_grid(Grid, self._store.outline, variable)
                 except InputError as error:
                     self._grids[key] = error
             found = self._grids[key]

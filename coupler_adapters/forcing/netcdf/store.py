@@ -1,4 +1,4 @@
-"""A NetCDF file's variables in the order in which they are stored, unpacked."""
+"""The variables of a NetCDF or GRIB file in the order in which they are stored, unpacked."""
 
 import math
 from collections.abc import Iterator
@@ -11,19 +11,27 @@ import numpy as np
 
 from coupler_adapters.forcing.header import Attributes, Header, corrected
 from coupler_adapters.forcing.netcdf.axis import find_time
+from coupler_adapters.forcing.netcdf.grib import open_grib
 from coupler_adapters.forcing.netcdf.packing import Packing
+from coupler_adapters.forcing.netcdf.views import View, forecast_steps, open_sides
 from ice_component.compute.arrays import Floats
 from ice_component.errors import InputError, suggestion
-from ice_component.files.netcdf import open_dataset
+from ice_component.files.netcdf import is_grib, open_dataset, require_uncut
+from ice_component.grid.formats.cf import find_positions
 
 _LARGEST_CACHE = 2**28  # bytes of one variable's uncompressed chunks
 
 
 class Store:
-    """It opens the file whenever that is needed. `attributes` replace the file's own."""
+    """It opens the file whenever that is needed. `attributes` replace the file's own.
+
+    `outline` is the NetCDF file that holds the coordinates. `views` take the place of variables stored in pieces.
+    """
 
     def __init__(self, path: Path, attributes: Attributes | None) -> None:
-        self.path = path
+        grib = open_grib(path) if path.is_file() and is_grib(path) else None
+        self.path, self.outline = path, grib.outline if grib else path
+        self.views: dict[str, View] = {}
         self._open: netCDF4.Dataset | None = None
         self._cached: set[str] = set()
         self._packings: dict[str, Packing] = {}
@@ -35,6 +43,10 @@ class Store:
             if np.issubdtype(each.dtype, np.number)
             for own in [corrected(name, vars(each), self._corrections)]
         }
+        with self.reading("its coordinates"):
+            self.views |= grib.views(self.headers) if grib else forecast_steps(self.headers, self._stored)
+            self.views |= open_sides(self.headers, find_positions(self.dataset), self.values)
+        self.headers |= {name: view.header for name, view in self.views.items()}
 
     def close(self) -> None:
         if self._open is not None:
@@ -60,10 +72,14 @@ class Store:
     @property
     def dataset(self) -> netCDF4.Dataset:
         if self._open is None:
-            self._open = open_dataset(self.path)
+            self._open = open_dataset(self.outline)
+            self._opened = self.outline.stat()
         return self._open
 
     def raw(self, variable: str) -> Any:
+        return self.views.get(variable) or self._stored(variable)
+
+    def _stored(self, variable: str) -> Any:
         stored = self.dataset.variables[variable]
         stored.set_auto_maskandscale(False)
         return stored
@@ -76,6 +92,9 @@ class Store:
             raise
         except (OSError, RuntimeError, ValueError, IndexError) as error:
             raise InputError(f"{self.path}: cannot read {part}: {error}.") from None
+        finally:
+            if self._open is not None:
+                require_uncut(self.outline, self._opened)
 
     def values(self, variable: str, index: Any) -> Floats:
         with self.reading(variable):
@@ -84,7 +103,7 @@ class Store:
 
     def keep_chunks(self, variable: str, time: str | None) -> None:
         """Where a chunk spans many records, each would otherwise be uncompressed again for every record."""
-        if variable in self._cached:
+        if variable in self._cached or variable in self.views:
             return
         self._cached.add(variable)
         stored = self.raw(variable)

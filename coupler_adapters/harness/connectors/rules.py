@@ -21,7 +21,7 @@ SLOPE_OF = {"Faii_tref": "Faii_dnonsol", "Faii_tref_n": "Faii_dnonsol_n", "Faox_
 _HEIGHTS = ("So_ssh", "So_ssh_eq")
 _TOTALS = ("Faxa_nonsol", "Faxa_swnet", "Faxa_evap")  # of an atmosphere that keeps a budget with the surface
 # Besides vectors: the fields that never come near a bound, and need not fit together with one that does.
-_UNBOUNDED = ("Sa_tbot", "Sa_ptem", "Sa_pbot", "Sa_dens", "Sa_z", "Faxa_lwdn", *_HEIGHTS)
+_UNBOUNDED = ("Sa_tbot", "Sa_ptem", "Sa_pbot", "Sa_dens", "Sa_z", "Sa_ztq", "Faxa_lwdn", *_HEIGHTS)
 
 
 class Options(Settings):

@@ -10,6 +10,8 @@ import numpy as np
 
 from coupler_adapters.forcing import ForcingFile
 from coupler_adapters.forcing.names import recognise
+from coupler_adapters.forcing.netcdf.land import filled_land, ice_free_gaps
+from coupler_adapters.forcing.origin import Origin
 from coupler_adapters.regrid import weights
 from coupler_adapters.regrid.matrix import Method
 from ice_component.compute.arrays import Floats, Mask
@@ -38,9 +40,13 @@ class ObservedIce:
         with ForcingFile(path) as self._file:
             self._source = self._file.grid
             self._names = self._find(wanted)
+            leading = self._names.get("concentration") or next(iter(self._names.values()))
+            if land := filled_land(self._file, leading):
+                self._source = replace(self._source, mask=self._source.mask & ~land.mask)
+                self.notes.append(land.note)
             area = self._concentration()
             amounts = {name: self._amount(name, area) for name in self._names if name != "concentration"}
-            self.notes.insert(0, self._origin())
+            self.notes = [Origin(note) for note in (self._origin(), *dict.fromkeys(self.notes))]
         self.fields = {"concentration": self._covering(area)} if "concentration" in wanted else {}
         for name, (amount, known_area) in amounts.items():
             amount, known_area = self._regridded(np.stack([amount, known_area]), np.isfinite(area))
@@ -102,6 +108,9 @@ class ObservedIce:
         if (shape := file.record_shape(variable))[-2:] != source.shape or file.levels(variable):
             raise InputError(f"{file.path}: a record of {variable} has shape {shape}, not (y, x) = {source.shape}.")
         values = np.where(source.mask, file.read(variable, units, record).reshape(source.shape), np.nan)
+        if name == "concentration" and (sea := ice_free_gaps(file, variable, record)):
+            values[np.isnan(values) & sea.mask & source.mask] = 0.0
+            self.notes.append(sea.note)
         if (wrong := (values < -0.01) | (values > largest)).any():
             j, i = np.argwhere(wrong)[0]
             raise InputError(

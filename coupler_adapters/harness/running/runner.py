@@ -8,6 +8,7 @@ from pathlib import Path
 from time import perf_counter
 from typing import Any, TypeVar
 
+from coupler_adapters.forcing.origin import Origin
 from coupler_adapters.harness.case.case import Case
 from coupler_adapters.harness.case.frequency import Frequency
 from coupler_adapters.harness.driver.run_folder import RunFolder, default_folder
@@ -69,6 +70,9 @@ class Run:
         self._on_first_rank(lambda: self.folder.prepare(self._case, self._restart, overwrite))
         self._simulation.history_folder = self.folder.history
         self._timings["start_up"] = perf_counter() - self._began
+        for role in self._case.components:
+            for note in (note for note in self._simulation[role].profile.notes if isinstance(note, Origin)):
+                self._display.say(f"[{role}] {note}")
         ranks = f" on {self._world.size} ranks" if self._world.size > 1 else ""
         self._display.say(
             f"{self._steps} steps of {self._clock.step:g} s from {self._clock.time}{ranks}, into {self.folder.path}"

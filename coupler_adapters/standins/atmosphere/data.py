@@ -32,11 +32,12 @@ class DataAtmosphere(Component):
         super().__init__(Domain(grid, comm, layout))
         self.settings = settings
         self._air = AirState(settings, self.domain)
+        self._first_date = None
         self._land_rows, self._land_columns = np.nonzero(~self.domain.sea)
 
     def describe(self) -> list[str]:
         """Sentences that say what is data and what is parameterised."""
-        return self._air.describe()
+        return self._air.describe(self._first_date)
 
     def require_dates(self, clock: Clock, seconds: float) -> None:
         """Refuse, before it starts, a run of this length that would outlast the forcing."""
@@ -51,6 +52,7 @@ class DataAtmosphere(Component):
         self._air.close()
 
     def _init(self, imports: State, exports: State, clock: Clock) -> None:
+        self._first_date = clock.time
         for name in self._air.fields:
             exports.add(name, self.domain, default=0.0)
         self._run({}, exports, clock)

@@ -75,7 +75,7 @@ class FluxAtmosphere(DataAtmosphere):
             self._export(self._fluxes(values, clock), exports)
 
     def _init(self, imports: State, exports: State, clock: Clock) -> None:
-        air = self._air.over(clock)
+        air, self._first_date = self._air.over(clock), clock.time
         for name in ("Si_imask", "So_t"):
             imports.add(name, self.domain)
         for name in _SURFACE:

@@ -9,6 +9,7 @@ from ice_component.compute.arrays import Floats
 from ice_component.compute.jit import kernel
 from ice_component.constants import ZERO_CELSIUS
 from ice_component.surface.bulk import AIR_DENSITY, Air, core_longwave_over_water, core_over_ice, turbulence_over_water
+from ice_component.surface.measuring_height import air_at_10m
 
 _NEW_ICE_ALBEDO = 0.35
 _NUDGE = 0.1  # K, for the slope of the flux over water, whose coefficients depend on stability
@@ -29,6 +30,10 @@ def surface_fluxes(air: Mapping[str, Floats], surface: Surface, transfer: float,
     Where there is no ice they are those over new ice at the sea's temperature, in case some appears.
     """
     u, v, sunlight = air["Sa_u"], air["Sa_v"], air["Faxa_swdn"]
+    if "Sa_ztq" in air:
+        cover = _summed(surface.fraction)
+        kelvin = _summed(surface.fraction * surface.temperature) / np.where(cover > 0, cover, 1.0)
+        air = {**air, **air_at_10m(air, surface.sea_temperature, kelvin, cover, transfer)}
     speed = np.maximum(np.sqrt(u * u + v * v), air.get("Sa_wspd", 0.0))
     state = np.stack([speed, air["Sa_tbot"], air["Sa_shum"], air["Faxa_lwdn"]]).reshape(4, -1)
     present = surface.temperature > 0

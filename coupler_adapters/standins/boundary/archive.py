@@ -10,7 +10,9 @@ import cftime
 import numpy as np
 
 from coupler_adapters.forcing import ForcingFile
+from coupler_adapters.forcing.netcdf.land import Cells
 from coupler_adapters.forcing.timeline import Timeline
+from ice_component.compute.arrays import Mask
 from ice_component.errors import InputError, suggestion
 from ice_component.grid.grid import Grid
 
@@ -76,12 +78,13 @@ def list_records(paths: list[Path], variable: str, cycle: bool) -> tuple[list[Re
     return records, Timeline([record.date for record in records], cycle, source, span)
 
 
-def grid_with_data(file: ForcingFile, variable: str) -> Grid:
-    """The file's grid, with land wherever the variable's first record has no value. It may be a run's plane."""
+def grid_with_data(file: ForcingFile, variable: str, open_water: Cells | None, land: Cells | None) -> Grid:
+    """The file's grid, or a run's plane. Gaps in the variable's first record are land, but for `open_water`."""
     values = file.read(variable)
     if values.ndim < 2:
         raise InputError(f"{file.path}: {variable} is no map.")
     sea = np.isfinite(values).reshape(-1, *values.shape[-2:]).any(axis=0)
+    sea = (sea | (open_water.mask if open_water else False)) & (~land.mask if land else True)
     if not sea.any():
         raise InputError(f"{file.path}: the first record of {variable} has no values.")
     if all(map(file.find, ("x", "y", "angle", "lat"))) and np.ptp(latitudes := file.read("lat")) == 0:
@@ -93,6 +96,16 @@ def grid_with_data(file: ForcingFile, variable: str) -> Grid:
         raise InputError(f"{file.path}: a record of {variable} has shape {values.shape}, not (y, x) = {grid.shape}.")
     assert grid.lon_corners is not None and grid.lat_corners is not None
     return Grid.from_corners(grid.lon, grid.lat, grid.lon_corners, grid.lat_corners, mask=sea & grid.mask)
+
+
+def sides_with_data(file: ForcingFile, variable: str) -> Mask:
+    """The outermost lines of cells that a file of sides has, with their land."""
+    values = file.read(variable)
+    given = np.isfinite(values).reshape(-1, *values.shape[-2:]).any(axis=0)
+    extent = given.copy()
+    for line in (np.s_[0, :], np.s_[-1, :], np.s_[:, 0], np.s_[:, -1]):
+        extent[line] |= given[line][1:-1].any()
+    return extent
 
 
 def _bounds(file: ForcingFile, record: int) -> tuple[cftime.datetime, cftime.datetime] | None:

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from coupler_adapters.forcing.origin import Origin
 from coupler_adapters.forcing.timeline import Series, Timeline
 from coupler_adapters.standins.boundary.ice import VELOCITIES, amounts, find_sources
 from coupler_adapters.standins.boundary.reader import BoundaryReader
@@ -35,6 +36,7 @@ class DataBoundary(Component):
             self._reader = reader = (
                 None if settings.file is None else BoundaryReader(settings.file, settings, self.domain)
             )
+        self._first_date = None
         self._sources = reader.sources if reader else find_sources(settings, None)
         self._series = (
             Series(reader.timeline, reader.load) if reader else Series(Timeline([], False, ""), self._constant)
@@ -51,11 +53,14 @@ class DataBoundary(Component):
             files = paths[0].name if len(paths) == 1 else f"{len(paths)} files, {paths[0].name} to {paths[-1].name}"
             listed = ", ".join(f"{words[name]} ({variable})" for name, variable in variables.items())
             sentences.append(f"Data from {files}, interpolated in space and time: {listed}.")
+            sentences += self._reader.notes + self._reader.timeline.describe_cycle(self._first_date)
         if constants:
             numbers = {name: "/".join(f"{value:g}" for value in own.flat) for name, own in constants.items()}
             texts = (f"{words[name]} {text} {QUANTITIES[name][0]}" for name, text in numbers.items())
             sentences.append(f"Constant: {', '.join(text.removesuffix(' 1') for text in texts)}.")
-        return sentences + ([] if "snow_depth" in constants | variables else ["The ice enters without snow."])
+        if not {"snow_depth", "snow_volume"} & {*constants, *variables}:
+            sentences.append("The ice enters without snow.")
+        return [Origin(sentence) for sentence in sentences]
 
     def require_dates(self, clock: Clock, seconds: float) -> None:
         """Refuse, before it starts, a run of this length that would outlast the data."""
@@ -70,6 +75,7 @@ class DataBoundary(Component):
                     self._reader.load(record)
 
     def _init(self, imports: State, exports: State, clock: Clock) -> None:
+        self._first_date = clock.time
         for name in self._names:
             exports.add(name, self.domain, levels=self._levels)
         if self.settings.boundary_velocity == "data":

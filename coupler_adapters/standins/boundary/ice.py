@@ -1,17 +1,19 @@
 """The ice of boundary data as amounts per cell area, which can be interpolated in space and time."""
 
 from collections.abc import Mapping
+from contextlib import suppress
 from typing import NamedTuple
 
 import numpy as np
 
 from coupler_adapters.forcing import ForcingFile
+from coupler_adapters.forcing.netcdf.vectors import follows_axes
 from coupler_adapters.standins.boundary.settings import QUANTITIES, DataBoundarySettings
 from ice_component.compute.arrays import Floats
 from ice_component.errors import InputError
 
 VELOCITIES = ("eastward_velocity", "northward_velocity")
-SNOW = ("snow_depth", "snow_cover")
+SNOW = ("snow_depth", "snow_cover", "snow_volume")
 _OF_CELLS = {
     "concentration": ("siconc", "sea_ice_area_fraction"),
     "thickness": ("sithick", "sea_ice_thickness"),
@@ -31,7 +33,7 @@ class Sources(NamedTuple):
 def find_sources(settings: DataBoundarySettings, file: ForcingFile | None) -> Sources:
     """Where each quantity comes from: the case, or else the file."""
     wanted = [name for name in QUANTITIES if name not in VELOCITIES or settings.boundary_velocity == "data"]
-    given = {name: source for name in wanted if (source := getattr(settings, name)) is not None}
+    given = {name: source for name in wanted if (source := getattr(settings, name, None)) is not None}
     along_axes = False
     if file is not None:
         given = _in_file(file, given, settings.boundary_data == "category") | given
@@ -39,6 +41,9 @@ def find_sources(settings: DataBoundarySettings, file: ForcingFile | None) -> So
             along_axes = not all(file.find(*names) for names in _GEOGRAPHIC)
             found = [file.find(*names) for names in (_ALONG_AXES if along_axes else _GEOGRAPHIC)]
             given |= dict(zip(VELOCITIES, found, strict=True)) if all(found) else {}
+        elif isinstance(named := given.get(VELOCITIES[0]), str):
+            with suppress(InputError):  # a plane has no grid of its own
+                along_axes = follows_axes(file, file.header(named))
     for name in wanted:
         if name not in ("volume", *SNOW, *given) and not (name == "thickness" and "volume" in given):
             where = "There is no `file`" if file is None else f"{file.path} has none"
@@ -56,7 +61,8 @@ def amounts(values: Mapping[str, Floats], by_category: bool) -> Floats:
     """(area, ice volume or snow volume; category or 1; y; x), from quantities shaped (category or 1, y, x)."""
     area = values["concentration"]
     volume = values["volume"] if "volume" in values else area * values["thickness"]
-    parts = np.broadcast_arrays(area, volume, area * values.get("snow_depth", 0.0) * values.get("snow_cover", 1.0))
+    snow = values.get("snow_volume", area * values.get("snow_depth", 0.0) * values.get("snow_cover", 1.0))
+    parts = np.broadcast_arrays(area, volume, snow)
     return np.stack([part if by_category else sum(part, np.zeros(1))[None] for part in parts])
 
 
@@ -72,6 +78,8 @@ def _in_file(file: ForcingFile, given: Mapping[str, object], by_category: bool) 
     for name in ("thickness", "snow_depth"):
         if name not in given and not (name == "thickness" and (found.get("volume") or "volume" in given)):
             found[name] = (has_levels and file.find(_OF_CATEGORIES[name])) or file.find(*_OF_CELLS[name])
+    if not (found.get("snow_depth") or given.keys() & {"snow_depth", "concentration"} or has_levels):
+        found["snow_volume"] = file.find("snvol", "snvolu")
     if found.get("snow_depth") == "sisnthick":
         found["snow_cover"] = file.find("sisnconc")
     return {name: variable for name, variable in found.items() if variable}

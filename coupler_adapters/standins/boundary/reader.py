@@ -6,7 +6,8 @@ from pathlib import Path
 import numpy as np
 
 from coupler_adapters.forcing.netcdf.file import ForcingFile, KnownGrids
-from coupler_adapters.standins.boundary.archive import find_files, grid_with_data, list_records
+from coupler_adapters.forcing.netcdf.land import filled_land, ice_free_gaps
+from coupler_adapters.standins.boundary.archive import find_files, grid_with_data, list_records, sides_with_data
 from coupler_adapters.standins.boundary.ice import SNOW, VELOCITIES, amounts, find_sources
 from coupler_adapters.standins.boundary.sampling import Sampling
 from coupler_adapters.standins.boundary.settings import QUANTITIES, DataBoundarySettings
@@ -30,13 +31,19 @@ class BoundaryReader:
                 raise InputError(f"{place} has nothing that the other settings leave to it. Remove `file`.")
             leading = self.sources.variables.get("concentration") or next(iter(self.sources.variables.values()))
             self._shapes = {name: file.record_shape(name) for name in self.sources.variables.values()}
-            self._grid = grid_with_data(file, leading)
+            is_of_sides, land = file.is_of_sides(leading), filled_land(file, leading)
+            has_area = "concentration" in self.sources.variables
+            open_water = ice_free_gaps(file, leading) if has_area and not is_of_sides else None
+            self.notes = [each.note for each in (land, open_water) if each]
+            self._gaps_are_open_water = open_water is not None
+            self._grid = grid_with_data(file, leading, open_water, land)
+            extent = sides_with_data(file, leading) if is_of_sides else np.ones(self._grid.shape, bool)
             if len({tuple(file.timeline(name).dates) for name in self._shapes} - {()}) > 1:
                 raise InputError(f"{file.path}: {', '.join(self._shapes)} must share one time axis.")
         self._records, self.timeline = list_records(self.paths, leading, settings.cycle)
         must_cover = along_sides(domain.grid, settings.open_boundaries)
         try:
-            self._sampling = Sampling(self._grid, domain, must_cover, settings.offset)
+            self._sampling = Sampling(self._grid, extent, domain, must_cover, settings.offset)
         except InputError as error:
             raise InputError(f"{place} {error}") from None
 
@@ -65,7 +72,8 @@ class BoundaryReader:
         """A mean per ice area is missing without ice, and one of snow without snow. Any other gap at sea is refused."""
         (units, low, high), missing = QUANTITIES[name], np.isnan(planes)
         if name == "concentration":
-            self._refuse(index, name, np.all(missing, axis=0), "has a gap that its first record lacks")
+            gaps = np.all(missing, axis=0) & (not self._gaps_are_open_water)
+            self._refuse(index, name, gaps, "has a gap that its first record lacks")
         elif name not in SNOW:
             area = others["concentration"]
             icy = (area if len(planes) == len(area) else sum(area)) >= LEAST_CONCENTRATION

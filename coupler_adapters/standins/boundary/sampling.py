@@ -18,16 +18,18 @@ _REACH = 0.6  # of a cell's diagonal: a point within the cell is nearer than thi
 class Sampling:
     """Bilinear, and beside the data's coast the nearest sea cell. `block` is all of the data that this rank needs.
 
-    Vectors travel as their three parts in space, which have no trouble at a pole.
+    The data cover the cells `extent`. Vectors travel as their three parts in space, which have no trouble at a pole.
     """
 
-    def __init__(self, source: Grid, domain: Domain, must_cover: Mask, offset: tuple[float, float]) -> None:
+    def __init__(
+        self, source: Grid, extent: Mask, domain: Domain, must_cover: Mask, offset: tuple[float, float]
+    ) -> None:
         grid, on_plane = domain.grid, source.lon_corners is None
         if on_plane and (grid.lon_corners is not None or abs(source.angle[0, 0] - grid.angle[0, 0]) > 1e-9):
             raise InputError(f"is on a plane, so the ice needs a plane with the same angle. It has {grid}.")
         if any(offset) and not on_plane:
             raise InputError("is on the sphere, where `offset` has no meaning.")
-        _require_cover(source, grid, must_cover, offset)
+        _require_cover(source, extent, grid, must_cover, offset)
         matrix = _on_planes(source, grid, offset) if on_plane else _on_sphere(source, grid)
         self.block, self.needed, self._matrix = needed_rectangle(matrix, source.shape, domain)
         self._shape = domain.shape
@@ -58,7 +60,7 @@ def _positions(grid: Grid, on_plane: bool, offset: tuple[float, float] = (0.0, 0
     return np.stack([i * grid.dx + offset[0], j * grid.dy + offset[1]], axis=-1)
 
 
-def _require_cover(source: Grid, grid: Grid, cells: Mask, offset: tuple[float, float]) -> None:
+def _require_cover(source: Grid, extent: Mask, grid: Grid, cells: Mask, offset: tuple[float, float]) -> None:
     """The data's land counts as covered: a fine grid has sea where a coarse one has none."""
     from scipy.spatial import KDTree
 
@@ -67,8 +69,8 @@ def _require_cover(source: Grid, grid: Grid, cells: Mask, offset: tuple[float, f
     if on_plane:
         beyond = ((points < 0) | (points > centres[-1, -1] + centres[0, 0])).any(axis=-1)
     else:
-        distances, nearest = KDTree(centres.reshape(-1, 3)).query(points, range(1, min(4, source.mask.size) + 1))
-        beyond = (distances > _REACH * np.hypot(source.dx, source.dy).ravel()[nearest]).all(axis=-1)
+        distances, nearest = KDTree(centres[extent]).query(points, range(1, min(4, extent.sum()) + 1))
+        beyond = (distances > _REACH * np.hypot(source.dx, source.dy)[extent][nearest]).all(axis=-1)
     for j, i in np.argwhere(cells)[beyond][:1]:
         place = "" if on_plane else f" (latitude {grid.lat[j, i]:.2f}, longitude {grid.lon[j, i]:.2f})"
         raise InputError(f"does not cover {beyond.sum()} cells of the open sides, the first at j={j}, i={i}{place}.")

@@ -15,6 +15,7 @@ QUANTITIES = {
     "thickness": ("m", 0.0, 1000.0),
     "volume": ("m", 0.0, 1000.0),
     "snow_depth": ("m", 0.0, 100.0),
+    "snow_volume": ("m", 0.0, 100.0),  # per cell area; it has no setting
     "snow_cover": ("1", 0.0, 1.001),
     "eastward_velocity": ("m s-1", -20.0, 20.0),
     "northward_velocity": ("m s-1", -20.0, 20.0),
@@ -32,7 +33,7 @@ class DataBoundarySettings(Settings):
     offset: tuple[float, float] = setting((0.0, 0.0), "m", "Where the grid's low corner lies on a parent's plane")
     concentration: ByCategory = setting(None, "1", "By default the file's siconc or siitdconc")
     thickness: ByCategory = setting(None, "m", "Per ice area; by default from sivol, sithick or siitdthick")
-    snow_depth: ByCategory = setting(None, "m", "Where there is snow; by default sisnthick, siitdsnthick or 0")
+    snow_depth: ByCategory = setting(None, "m", "Where there is snow; by default sisnthick, siitdsnthick, snvol or 0")
     snow_cover: float | str | None = setting(None, "1", "Of the ice; by default the sisnconc of sisnthick, or 1")
     volume: str | None = setting(None, "m", "A variable of volume per cell area, in place of thickness")
     eastward_velocity: float | str | None = setting(None, "m s-1", "By default from siu and siv, along the file's axes")
@@ -54,7 +55,7 @@ class DataBoundarySettings(Settings):
         if (self.eastward_velocity is None) != (self.northward_velocity is None):
             raise ValueError("Give both eastward_velocity and northward_velocity, or neither.")
         for name, (units, low, high) in QUANTITIES.items():
-            source = getattr(self, name)
+            source = getattr(self, name, None)
             if isinstance(source, str) and self.file is None:
                 raise ValueError(f"{name} = '{source}' names a variable, but no `file` is given.")
             numbers = source if isinstance(source, tuple) else (source,) if isinstance(source, float) else (0.0,)

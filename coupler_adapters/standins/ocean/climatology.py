@@ -7,6 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from coupler_adapters.forcing.file_set import ForcingSet
+from coupler_adapters.forcing.origin import Origin
 from coupler_adapters.forcing.timeline import Series, Timeline
 from coupler_adapters.regrid import Weights, weights
 from coupler_adapters.standins.ocean.fields import OceanField, find_fields
@@ -82,9 +83,11 @@ class Climatology:
         for field in self._fields.values():
             by_place.setdefault(Path(field.source.place).name, {})[field.source.header.name] = None
         sentences = [f"The ocean's data from {place}: {', '.join(names)}." for place, names in by_place.items()]
+        sentences += dict.fromkeys(text for field in self._fields.values() for text in field.describe())
+        sentences += dict.fromkeys(text for timeline in self._timelines.values() for text in timeline.describe_cycle())
         if "sos" not in self._fields:
             sentences.append(f"They have no salinity, so it is {self._salinity:g} g/kg everywhere.")
-        return sentences
+        return [Origin(sentence) for sentence in sentences]
 
     def _timeline(self, field: OceanField) -> Timeline:
         """A single record serves any date."""

@@ -5,6 +5,7 @@ from typing import Any, ClassVar
 
 import numpy as np
 
+from coupler_adapters.forcing.origin import Origin
 from coupler_adapters.forcing.settings import Files
 from coupler_adapters.standins.ocean.inputs import CURRENTS, OceanInputs
 from coupler_adapters.standins.ocean.settings import PrescribedCurrent
@@ -65,7 +66,7 @@ class DataOcean(Component):
         """What is prescribed, in plain sentences."""
         sentences = ["The ocean is prescribed, and never below freezing. It gives the ice heat without cooling."]
         if self._current:
-            sentences.append(f"Its current is {self._current.text}, under a surface in geostrophic balance.")
+            sentences.append(Origin(f"Its current is {self._current.text}, under a surface in geostrophic balance."))
         return sentences + (self._climatology.describe() if self._climatology else [])
 
     def require_dates(self, clock: Clock, seconds: float) -> None:

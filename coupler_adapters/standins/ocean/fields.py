@@ -7,7 +7,8 @@ import numpy as np
 from coupler_adapters.forcing import ForcingFile
 from coupler_adapters.forcing.feed import Measure, advice_on_units
 from coupler_adapters.forcing.file_set import ForcingSet
-from coupler_adapters.forcing.source import Source
+from coupler_adapters.forcing.netcdf.land import filled_land
+from coupler_adapters.forcing.source import Piece, Source
 from coupler_adapters.forcing.units import SALINITY
 from ice_component.compute.arrays import Floats, Mask
 from ice_component.errors import InputError
@@ -32,7 +33,20 @@ class OceanField:
         if not isinstance(file, ForcingFile) or file.is_site:
             raise InputError(f"{file.path} is of one site, but an ocean's `file` must hold maps.")
         with file:
-            self._file, self.grid = file, file.found_grid(source.header.name)
+            self.file, self.grid = file, file.found_grid(source.header.name)
+            self._land = filled_land(file, source.header.name)
+        if strangers := {each.entry for each in source.entries if not self._is_on_grid(each)}:  # cannot continue it
+            self.source = Source([each for each in source.pieces if each.entry not in strangers], source.is_vague)
+
+    def describe(self) -> list[str]:
+        remarks = [f"{self.source.header.name} is {remark}." for remark in self.source.describe()]
+        return remarks + ([self._land.note] if self._land else [])
+
+    def _is_on_grid(self, piece: Piece) -> bool:
+        if not isinstance(piece.file, ForcingFile) or piece.file.is_site:
+            return False
+        with piece.file as file:
+            return file.found_grid(piece.header.name) is self.grid
 
     @cached_property
     def has_surface(self) -> Mask:
@@ -67,7 +81,7 @@ class OceanField:
     @cached_property
     def _stored_depths(self) -> Floats | None:
         """Heights are negative depths, and a decibar is a metre."""
-        with self._file as file:
+        with self.file as file:
             levels = file.levels(self.source.header.name) or self.source.header.dimensions[-3:-2]
             axes = [each for each in file.headers.values() if len(levels) == 1 and each.dimensions == tuple(levels)]
             axes = [each for each in axes if each.name in levels or "dep" in each.description or "lev" in each.name]
@@ -84,11 +98,13 @@ class OceanField:
         assert isinstance(file, ForcingFile)
         with file:
             if file.found_grid(header.name) is not self.grid:
-                raise InputError(f"{file.path}: {header.name} lies on another grid than in {self._file.path.name}.")
+                raise InputError(f"{file.path}: {header.name} lies on another grid than in {self.file.path.name}.")
             planes = file.read(header.name, self._measure.units, number).reshape(-1, *self.grid.grid.shape)
+        if self._land:
+            planes[:, self._land.mask] = np.nan
         if len(planes) > 1 and (depths := self._stored_depths) is not None:
             if depths.size != len(planes):
-                raise InputError(f"{file.path}: {header.name} has other levels than in {self._file.path.name}.")
+                raise InputError(f"{file.path}: {header.name} has other levels than in {self.file.path.name}.")
             planes = planes[np.argsort(depths)]
         if self._measure is _SALINITY and (planes > 0).any():
             planes[planes == 0] = np.nan

@@ -1,6 +1,5 @@
 """Maps that a case prescribes for an ocean: constants, formulae, or variables of its files."""
 
-import re
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
@@ -12,6 +11,7 @@ import numpy as np
 from coupler_adapters.forcing.feed import RUNOFF, Feed, Measure
 from coupler_adapters.forcing.file_set import ForcingSet
 from coupler_adapters.forcing.formula import Formulae, is_formula, is_steady, middle, spelt
+from coupler_adapters.forcing.netcdf.vectors import axis_by_compass, follows_axes
 from coupler_adapters.forcing.slab import compass
 from coupler_adapters.forcing.source import Source
 from coupler_adapters.forcing.timeline import Series
@@ -56,8 +56,9 @@ class OceanInputs:
     def steady(self, name: str, measure: Measure) -> tuple[Floats, str]:
         """The same for what cannot change in time. Of several records it is the mean."""
         if source := self._source(name):
-            count = len(source)
-            mean = self._surface_series(source, measure).blend(dict.fromkeys(range(count), 1 / count))
+            series = self._surface_series(source, measure)
+            count = len(series.timeline.dates) or 1
+            mean = series.blend(dict.fromkeys(range(count), 1 / count))
             return mean, f"the mean of {_origin(source)}" if count > 1 else _origin(source)
         if not is_steady(given := getattr(self._settings, name)):
             raise InputError(f"{name} cannot change in time, but its formula has t.")
@@ -165,7 +166,7 @@ class OceanInputs:
             values = domain.local(to_model.apply(direction * np.nan_to_num(field.read(record, sea, surface=True)[0])))
             return self._at_sea(values if component is None else (own * values).sum(axis=1))
 
-        return self._in_time(source, load)
+        return self._in_time(field.source, load)
 
     def _at_sea(self, values: Floats) -> Floats:
         return np.where(self._domain.sea, values, 0.0)
@@ -175,10 +176,10 @@ def _direction(field: OceanField, component: int) -> Floats:
     """Unit vectors, (3, y, x). On a curvilinear grid a current follows the axes, unless it says otherwise."""
     grid = field.grid.grid
     east, north = compass(grid.lon, grid.lat).reshape(2, 3, *grid.shape)
-    if (grid.lon == grid.lon[0]).all() or re.search("eastward|northward", field.source.header.description):
+    if not follows_axes(field.file, field.source.header, by_default=True):
         return (east, north)[component]
-    cos, sin = np.cos(grid.angle), np.sin(grid.angle)
-    return (cos * north - sin * east) * (1 if grid.right_handed else -1) if component else cos * east + sin * north
+    eastward, northward = axis_by_compass(grid, component)
+    return eastward * east + northward * north
 
 
 def _spelt(given: float | str) -> str:

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
+from coupler_adapters.forcing.origin import Origin
 from coupler_adapters.standins.ocean.inputs import Input
 from ice_component.compute.arrays import Floats
 from ice_component.constants import WATER_HEAT_CAPACITY
@@ -29,7 +30,7 @@ class Rivers:
     def describe(self) -> list[str]:
         if self._own is None:
             return []
-        return [f"The budget term runoff is prescribed river water, in kg m-2 s-1: {self._own.text}."]
+        return [Origin(f"The budget term runoff is prescribed river water, in kg m-2 s-1: {self._own.text}.")]
 
     def inflow(self, imports: Mapping[str, Floats], sst: Floats, clock: Clock, ledger: Ledger) -> dict[str, Floats]:
         """Book the water and its heat, and return what they add to the fluxes. It is as warm as the sea, or 0 °C."""

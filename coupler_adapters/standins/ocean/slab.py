@@ -7,6 +7,7 @@ import numpy as np
 from pydantic import Field
 
 from coupler_adapters.forcing.feed import Measure
+from coupler_adapters.forcing.origin import Origin
 from coupler_adapters.forcing.settings import Files
 from coupler_adapters.standins.ocean.inputs import CURRENTS, OceanInputs
 from coupler_adapters.standins.ocean.rivers import RUNOFF_IN_RESTARTS, RUNOFF_TERM, Rivers
@@ -90,8 +91,10 @@ class SlabOcean(Component):
         sentences = [f"The ocean is a slab {self._depth_text} m deep, without currents."]
         if self._current:
             sentences = [
-                f"The ocean is a slab {self._depth_text} m deep. Its current is prescribed, {self._current.text}, "
-                "under a surface in geostrophic balance. It carries no heat or salt."
+                Origin(
+                    f"The ocean is a slab {self._depth_text} m deep. Its current is prescribed, {self._current.text}, "
+                    "under a surface in geostrophic balance. It carries no heat or salt."
+                )
             ]
         if self._deep_heat:
             sentences.append(

@@ -35,6 +35,9 @@ class Landmarks:
         shares = 1 - sea.flat[self._land].mean(), sea.flat[self._sea].mean()
         return True if min(shares) > 0.8 else False if max(shares) < 0.2 else None
 
+    def has_open_sea(self, cells: Mask) -> bool:
+        return bool(cells.flat[self._sea].any())
+
     def _cells(self, places: tuple[tuple[int, int], ...]) -> Integers:
         centres, cells = self._centres, []
         for place in unit_vectors(*np.array(places, np.float64).T):

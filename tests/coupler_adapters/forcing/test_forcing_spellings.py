@@ -183,7 +183,7 @@ def test_hours_that_run_on_show_whether_the_day_comes_first():
         ("u", "Zonal current", "eastward_current"),
         ("ssrdc", "Surface solar radiation downward clear-sky", None),
         ("SW up", "", None),
-        ("cp", "Convective precipitation", None),
+        ("cp", "Convective precipitation", "convective_precipitation"),
     ],
 )
 def test_names(name, long_name, quantity):

@@ -14,14 +14,17 @@ from ice_component.errors import InputError
 HOUR = 3600.0
 _EMISSIVITY, _POSSIBLE_EMISSIVITY = 0.8, (0.45, 1.3)  # of the sky, against the air's temperature at the surface
 _RECORDS_COMPARED = 4
-_MEANS_OF_THE_PAST_HOUR = ("msdwswrf", "msdwlwrf", "mtpr", "msr", "avg_sdswrf", "avg_sdlwrf", "avg_tprate", "avg_tsrwe")
+_MEANS_OF_THE_PAST_HOUR = re.compile(
+    r"m(sdw[sl]wrf|(t|c|ls)pr|(c|ls)?sr)|avg_(sd[sl]wrf|tprate|tsrwe|cpr|lsprate|(c|ls)sfr)"
+)
+_OF_AN_ENSEMBLE = 3 * HOUR
 
 
 def accumulation_period(feed: Feed, longwave: Feed | None, temperature: Feed | None) -> tuple[float | None, str]:
     """The period in seconds, or None if each record has its own, and what shows it. The feeds still give amounts.
 
-    ERA5's are for an hour however its records were thinned, and for a day in its monthly means, while sums that a
-    user made are for the time between records. The size of the longwave tells these apart.
+    ERA5's are for an hour however its records were thinned, for three in its ensemble and for a day in its monthly
+    means, while sums that a user made are for the time between records. The size of the longwave tells these apart.
     """
     header, stamps = feed.source.header, feed.source.stamps
     spacing = stamps.spacing if stamps else 0.0
@@ -35,8 +38,8 @@ def accumulation_period(feed: Feed, longwave: Feed | None, temperature: Feed | N
         return HOUR, "the time between its records"
     raise InputError(
         f"{header.path}: {header.name} is an amount in '{header.units}', and nothing shows over what time it was "
-        "accumulated. Set accumulation_period: 3600 for ERA5's hourly data however far apart the records, 86400 for "
-        "its monthly means, or the time between records for sums of your own."
+        "accumulated. Set accumulation_period: 3600 for ERA5's hourly data however far apart the records, 10800 for "
+        "its ensemble, 86400 for its monthly means, or the time between records for sums of your own."
     )
 
 
@@ -46,14 +49,18 @@ def lag(feed: Feed) -> float | None:
     if stamps is None or stamps.bounds is not None or stamps.spacing >= MONTH:
         return None
     if not feed.is_accumulated:
-        return HOUR / 2 if plain(feed.source.header.name) in _MEANS_OF_THE_PAST_HOUR and stamps.spacing < DAY else None
+        is_of_an_hour = _MEANS_OF_THE_PAST_HOUR.fullmatch(plain(feed.source.header.name))
+        return HOUR / 2 if is_of_an_hour and stamps.spacing < DAY else None
     if feed.period == DAY == stamps.spacing and stamps.dates[0].hour in (0, 12):  # a day's total bears its own date
         return HOUR * (stamps.dates[0].hour - 12)
     return feed.period and feed.period / 2
 
 
 def _is_from_ecmwf(header: Header) -> bool:
-    return plain(header.name) in ("ssrd", "strd", "tp", "sf") or "grib_steptype" in header.attributes
+    return (
+        plain(header.name) in ("ssrd", "strd", "tp", "sf", "cp", "lsp", "csf", "lsf")
+        or "grib_steptype" in header.attributes
+    )
 
 
 def _spacing(source: Source) -> float:
@@ -62,6 +69,8 @@ def _spacing(source: Source) -> float:
 
 def _fitting_period(longwave: Feed, temperature: Feed, spacing: float) -> float:
     candidates = {HOUR, DAY, spacing or HOUR} if spacing != HOUR else {HOUR}
+    if 0 < spacing <= DAY and spacing % _OF_AN_ENSEMBLE == 0:
+        candidates.add(_OF_AN_ENSEMBLE)
     seconds = []
     for record in range(min(_RECORDS_COMPARED, len(longwave.source))):
         amounts, kelvin = longwave.sample(record), temperature.sample(min(record, len(temperature.source) - 1))

@@ -9,8 +9,11 @@ from coupler_adapters.forcing import ForcingFile
 from coupler_adapters.forcing.feed import Feed
 from coupler_adapters.forcing.header import Header
 from coupler_adapters.forcing.names import NAMES, NOT_DOWNWARD
+from coupler_adapters.forcing.netcdf.vectors import follows_axes
 from coupler_adapters.forcing.units import respelt
 from coupler_adapters.standins.atmosphere.air import formulae
+from coupler_adapters.standins.atmosphere.air.accumulation import HOUR, lag
+from coupler_adapters.standins.atmosphere.air.settings import PARTS
 from ice_component.compute.arrays import Floats
 from ice_component.constants import DAY, STEFAN_BOLTZMANN
 from ice_component.errors import InputError
@@ -18,13 +21,12 @@ from ice_component.errors import InputError
 _LEAST_EMISSIVITY = 0.3  # the clearest polar sky has 0.5, and net longwave about 0.2
 _HEAVIEST_MEAN = 0.01  # kg m-2 s-1, or 36 mm an hour
 _SATURATION = (0.005, 100.0)  # humidity in the wrong units is a thousand times too small or too large
-_ALONG_THE_GRID = ("x_wind", "y_wind", "grid_eastward_wind", "grid_northward_wind")
 
 
 def require_meaning(feeds: Mapping[str, Feed]) -> None:
     """Refuse what its own attributes show to be something else."""
     for name, feed in feeds.items():
-        header, file = feed.source.header, feed.source.pieces[0].file
+        header, file, stamps = feed.source.header, feed.source.pieces[0].file, feed.source.stamps
         if name in ("shortwave", "longwave") and _is_net(name, header):
             raise _refusal(header, f"is net or upward radiation, but {name} is the downward", _instead_of_net(name))
         is_water = re.search(r"water|lwe|w\.?e\b", f"{header.description} {header.units}")
@@ -32,12 +34,20 @@ def require_meaning(feeds: Mapping[str, Feed]) -> None:
             as_water = header.correction("units", f"{header.units} of water")
             remedy = f'If it is water, set {as_water}. Otherwise set snowfall = "parameterised".'
             raise _refusal(header, f"is in {header.units}, which may be of snow or of water", remedy)
-        is_turned = header.text("standard_name") in _ALONG_THE_GRID or header.text("grib_uvrelativetogrid") == "1"
-        if name.endswith("ward_wind") and is_turned and isinstance(file, ForcingFile) and not file.is_site:
-            longitudes = file.found_grid(header.name).grid.lon
-            if header.text("standard_name") != name and (longitudes != longitudes[0]).any():
-                remedy = f"If it is not, set {header.correction('standard_name', name)}."
-                raise _refusal(header, f"is along the axes of its grid, but {name} is by the compass", remedy)
+        is_undated = stamps and stamps.may_be_edges and stamps.centres is None and HOUR < stamps.spacing < DAY
+        if is_undated and header.is_mean and not feed.is_accumulated and lag(feed) is None:
+            remedy = f'Set {header.correction("dated", "end")}, or "start" or "middle".'
+            raise _refusal(header, "is a mean without bounds, and its dates may begin or end its periods", remedy)
+        if isinstance(file, ForcingFile) and is_turned(feed) and not file.found_grid(header.name).grid.right_handed:
+            remedy = f"If it is by the compass, set {header.correction('standard_name', name)}. Otherwise turn it so."
+            raise _refusal(header, "is along the axes of a grid whose y may run with its rows or against them", remedy)
+
+
+def is_turned(feed: Feed) -> bool:
+    """Whether it is a component of the wind along the axes of its grid."""
+    return feed.measure.is_component and any(
+        isinstance(file, ForcingFile) and follows_axes(file, header) for file, header, _ in feed.source.entries
+    )
 
 
 def require_plausible(feeds: Mapping[str, Feed]) -> None:
@@ -47,7 +57,7 @@ def require_plausible(feeds: Mapping[str, Feed]) -> None:
         if respelt(header.units) == "%" and 0 < _usable(feeds[name]).max(initial=0) <= 0.0101:
             remedy = f"If it is a fraction, set {header.correction('units', '1')}."
             raise _refusal(header, "is said to be in per cent, but nowhere exceeds 1", remedy)
-    for name in feeds.keys() & {"precipitation", "rainfall", "snowfall"}:
+    for name in feeds.keys() & {"precipitation", "rainfall", "snowfall", *PARTS}:
         header = feeds[name].source.header
         if (mean := _mean(feeds[name])) > _HEAVIEST_MEAN:
             remedy = f"Give its true units, as in {header.correction('units', 'mm day-1')}."

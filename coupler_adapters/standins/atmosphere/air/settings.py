@@ -20,15 +20,15 @@ class Quantity(NamedTuple):
     measure: Measure
 
 
-def _exported(field: str, slack: float = 0.0) -> Quantity:
-    return Quantity(field, Measure(FIELDS[field].units, FIELDS[field].limits, slack))
+def _exported(field: str, slack: float = 0.0, is_component: bool = False) -> Quantity:
+    return Quantity(field, Measure(FIELDS[field].units, FIELDS[field].limits, slack, is_component=is_component))
 
 
 _DRIZZLE = 2e-6  # kg m-2 s-1; a few steps of ERA5's packing
 QUANTITIES = {
     "air_temperature": _exported("Sa_tbot"),
-    "eastward_wind": _exported("Sa_u"),
-    "northward_wind": _exported("Sa_v"),
+    "eastward_wind": _exported("Sa_u", is_component=True),
+    "northward_wind": _exported("Sa_v", is_component=True),
     "wind_speed": _exported("Sa_wspd", 0.01),
     "pressure": _exported("Sa_pbot"),
     "specific_humidity": _exported("Sa_shum", 5e-4),  # spectral models undershoot in the driest air
@@ -45,6 +45,8 @@ MEASURES = {name: quantity.measure for name, quantity in QUANTITIES.items()} | {
     "relative_humidity": Measure("1", (0, 2), 0.01),  # models report it over ice, and far beyond saturation
     "wind_direction": Measure("degree", (-180, 360), 0.01),
 }
+# Files may hold these in place of their sum. They have no settings.
+PARTS = {f"{kind}_{whole}": whole for whole in ("precipitation", "snowfall") for kind in ("convective", "large_scale")}
 REQUIRED = ("air_temperature", "eastward_wind", "northward_wind")
 
 

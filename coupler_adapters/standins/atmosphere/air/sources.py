@@ -11,10 +11,18 @@ from coupler_adapters.forcing.file_set import ForcingSet
 from coupler_adapters.forcing.formula import is_formula
 from coupler_adapters.forcing.header import plain
 from coupler_adapters.forcing.names import NAMES
+from coupler_adapters.forcing.netcdf.land import filled_land
 from coupler_adapters.forcing.source import Source
 from coupler_adapters.forcing.units import converts, is_accumulated
 from coupler_adapters.standins.atmosphere.air.checks import net_only
-from coupler_adapters.standins.atmosphere.air.settings import MEASURES, PARAMETERISED, QUANTITIES, REQUIRED, AirSettings
+from coupler_adapters.standins.atmosphere.air.settings import (
+    MEASURES,
+    PARAMETERISED,
+    PARTS,
+    QUANTITIES,
+    REQUIRED,
+    AirSettings,
+)
 from ice_component.errors import InputError
 
 _HUMIDITIES = ("specific_humidity", "dew_point", "relative_humidity")
@@ -44,9 +52,12 @@ def find_sources(files: ForcingSet, settings: AirSettings) -> dict[str, Source]:
         sources |= _best(files, name, ways)
     if "wind_speed" in sources and not (settled | sources.keys()).intersection(WINDS):
         sources |= _best(files, "wind_direction", ("wind_direction",))
+    for whole in sorted({*PARTS.values()} - settled):
+        if parts := _parts(files, whole, sources.get(whole)):
+            sources = {name: each for name, each in sources.items() if name != whole} | parts
     _require_downward(files, sources, settled)
     _require_units_of_precipitation(sources, settled)
-    return {name: sources[name] for name in given if name in sources}
+    return {name: sources[name] for name in (*given, *PARTS) if name in sources}
 
 
 def own_grid(settings: object) -> Path | None:
@@ -73,12 +84,13 @@ def _shared_grid(files: ForcingSet, sources: dict[str, Source]) -> Path | None:
     first = pieces[0].file if pieces else next(iter(files.files))
     grids = set()
     for file, header, _ in pieces:
-        if isinstance(file, ForcingTable) or file.is_site:
+        if isinstance(file, ForcingTable) or file.is_site or filled_land(file, header.name, of_the_sea=False):
             return None
         grids.add(found := file.found_grid(header.name))
         if found.sea is None and not found.is_ocean_model and np.isnan(file.read(header.name)).any():
             return None
-    return first.path if len(grids) <= 1 and isinstance(first, ForcingFile) and not first.is_site else None
+    is_grid_file = isinstance(first, ForcingFile) and not first.is_site and not first.is_grib
+    return first.path if len(grids) <= 1 and is_grid_file else None
 
 
 def _best(files: ForcingSet, setting: str, ways: tuple[str, ...]) -> dict[str, Source]:
@@ -92,6 +104,16 @@ def _best(files: ForcingSet, setting: str, ways: tuple[str, ...]) -> dict[str, S
             if not source.is_vague and source.entry == 0:
                 break
     return dict(sorted(found, key=lambda each: (each[1].is_vague, each[1].entry))[:1])
+
+
+def _parts(files: ForcingSet, whole: str, total: Source | None) -> dict[str, Source]:
+    """Both parts of a sum, unless the sum itself comes as early in the list of files."""
+    if total and total.entry == 0:
+        return {}
+    parts = {part: found for part, own in PARTS.items() if own == whole and (found := files.find(part, None))}
+    if len(parts) < 2 or (total and total.entry <= max(each.entry for each in parts.values())):
+        return {}
+    return parts if all(_has_fitting_units(whole, each) for each in parts.values()) else {}
 
 
 def _has_fitting_units(name: str, source: Source) -> bool:

@@ -5,15 +5,25 @@ from contextlib import contextmanager
 from functools import partial
 from typing import NamedTuple
 
+import cftime
 import numpy as np
 
 from coupler_adapters.forcing.file_set import ForcingSet
 from coupler_adapters.forcing.formula import Formulae, is_formula, middle, spelt
 from coupler_adapters.forcing.names import NAMES
+from coupler_adapters.forcing.origin import Origin
 from coupler_adapters.forcing.timeline import Series, Shares, Timeline
 from coupler_adapters.standins.atmosphere.air import formulae, sunlight
 from coupler_adapters.standins.atmosphere.air.data import AirData, magnitude
-from coupler_adapters.standins.atmosphere.air.settings import MEASURES, QUANTITIES, REQUIRED, AirSettings
+from coupler_adapters.standins.atmosphere.air.look_alikes import name_look_alikes
+from coupler_adapters.standins.atmosphere.air.settings import (
+    MEASURES,
+    PARAMETERISED,
+    PARTS,
+    QUANTITIES,
+    REQUIRED,
+    AirSettings,
+)
 from coupler_adapters.standins.atmosphere.air.sources import WINDS, open_files
 from coupler_adapters.standins.atmosphere.air.storms import Storms
 from ice_component.compute.arrays import Floats
@@ -56,6 +66,7 @@ class AirState:
         self._choose_rules()
         known = self._constants.keys() | self._series.keys() | self._rules.keys()
         self.fields = {each.field: name for name, each in QUANTITIES.items() if each.field and name in known}
+        self.fields |= {"Sa_ztq": "measuring_height"} if "measuring_height" in known else {}
         has_weather = "eastward_wind" in self._series and not self._is_monthly("eastward_wind")
         self._storms = Storms(domain) if settings.storms and "wind_speed" in known and not has_weather else None
 
@@ -88,12 +99,16 @@ class AirState:
                 self._data.require_values(clock, seconds)
         self._formulae.require_values(clock, seconds)
 
-    def describe(self) -> list[str]:
-        """Sentences that say what is data, what is constant and what is parameterised."""
-        sentences = [] if self._data is None else self._data.describe()
+    def describe(self, date: cftime.datetime | None = None) -> list[str]:
+        """Sentences that say what is data, what is constant and what is parameterised, in a run from this date."""
+        sentences = [] if self._data is None else self._data.describe(date)
         if self._constants:
             values = (f"{_words(n)} {getattr(self._settings, n):g} {MEASURES[n].units}" for n in self._constants)
-            sentences.append(f"Constant: {', '.join(text.removesuffix(' 1') for text in values)}.")
+            sentences.append(Origin(f"Constant: {', '.join(text.removesuffix(' 1') for text in values)}."))
+        if guessed := [name for name, rule in self._rules.items() if rule.text.startswith(PARAMETERISED)]:
+            sentences.append(Origin(f"Parameterised: {', '.join(map(_words, guessed))}."))
+            unasked = (name for name in guessed if getattr(self._settings, name) is None)
+            sentences += name_look_alikes(unasked, self._data.unused if self._data else [])
         if self._storms:
             sentences.append(
                 "Storms are parameterised: travelling waves carry what the wind speed has over the mean wind."
@@ -121,6 +136,8 @@ class AirState:
         elif is_formula(source):
             field = self._formulae.field(name, source, MEASURES[name].limits)
             self._rules[name] = Rule(lambda clock: field(middle(clock)), ("clock",), f"the formula {spelt(source)}")
+        elif parts := tuple(part for part, whole in PARTS.items() if whole == name and part in self._series):
+            self._rules[name] = Rule(np.add, parts, "the sum of its convective and large-scale parts")
         elif name in REQUIRED and name not in self._series:
             if (files := self._files) is None:
                 raise InputError(f"The atmosphere needs {name}. There is no `file`: set {name} to a constant.")
