@@ -54,7 +54,10 @@ class Source:
         """What was inferred of the records' times, and where one entry takes over. Each follows a variable's name."""
         if self.stamps is None:
             return []
-        remarks = [f"taken for means {self.stamps.convention}"] * bool(self.stamps.convention)
+        is_inferred = self.stamps.convention or (self.stamps.begins_months and not self.header.is_instantaneous)
+        remarks = [f"taken for means dated at the {self.stamps.convention or 'start'} of their periods"] * bool(
+            is_inferred
+        )
         if self._order is not None:
             owners = np.searchsorted(self._starts, self._order, "right") - 1
             changes = np.flatnonzero(np.diff(np.array([piece.entry for piece in self.pieces])[owners])) + 1

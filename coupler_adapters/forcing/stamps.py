@@ -24,7 +24,7 @@ class Stamps:
     bounds: Floats | None = None  # (record, 2), in seconds from the first date
     is_climatology: bool = False
     may_be_climatology: bool = False  # and is one if it fills just one year
-    convention: str = ""  # by which the bounds were inferred
+    convention: str = ""  # where in their periods the dates were taken to lie, if the file has no bounds
     centres: Floats | None = None  # the middles, if files with and without bounds were joined
     _variants: dict[str, "Stamps"] = field(default_factory=dict, init=False)
 
@@ -43,8 +43,8 @@ class Stamps:
             if MONTH <= self.spacing <= 31 * DAY:
                 lengths = np.array([(date - timedelta(_DATED[dated])).daysinmonth * DAY for date in self.dates])
             starts = self.dates.seconds - _DATED[dated] * lengths
-            bounds, text = np.stack([starts, starts + lengths], axis=1), f"dated at the {dated} of their periods"
-            self._variants[dated] = replace(self, bounds=bounds, convention=text)
+            bounds = np.stack([starts, starts + lengths], axis=1)
+            self._variants[dated] = replace(self, bounds=bounds, convention=dated)
         return self._variants[dated]
 
     @cached_property
@@ -53,6 +53,11 @@ class Stamps:
         if self.bounds is not None or not 0 < self.spacing <= DAY:
             return False
         return not ((self.dates.seconds + _time_of_day(self.dates, 0)) % self.spacing).any()
+
+    @cached_property
+    def begins_months(self) -> bool:
+        """Whether there are no bounds, and a record on the first of each month."""
+        return self.bounds is None and MONTH <= self.spacing <= 31 * DAY and all(date.day == 1 for date in self.dates)
 
     @cached_property
     def spacing(self) -> float:
@@ -101,11 +106,9 @@ class Stamps:
 
     def _periods(self) -> Floats | None:
         """The bounds or, for records on the first of each month, those months."""
-        if self.bounds is not None or not MONTH <= self.spacing <= 31 * DAY:
+        if not self.begins_months:
             return self.bounds
         dates = list(self.dates)
-        if any(date.day != 1 for date in dates):
-            return None
         starts = self.dates.seconds - [_time_of_day(self.dates, n) for n in range(len(dates))]
         return np.stack([starts, starts + [date.daysinmonth * DAY for date in dates]], axis=1)
 

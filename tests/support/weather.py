@@ -3,6 +3,7 @@
 import netCDF4
 import numpy as np
 
+from coupler_adapters.forcing.origin import Origin
 from coupler_adapters.standins import DataAtmosphere, DataAtmosphereSettings
 from ice_component import Clock, Grid, State
 
@@ -124,6 +125,13 @@ def air(file, start="2001-01-01T12:00", step=3600, steps=3, grid=GRID, **setting
         clock.advance()
     atmosphere.finalize(imports, exports, clock)
     return {name: field.data for name, field in exports.items()}
+
+
+def said(file, start="2001-01-01T12:00", grid=GRID, **settings):
+    """What a run would print of its air."""
+    atmosphere = DataAtmosphere(grid, DataAtmosphereSettings(file=file, **settings))
+    atmosphere.init(State(), State(), Clock(start, 3600))
+    return " ".join(sentence for sentence in atmosphere.describe() if isinstance(sentence, Origin))
 
 
 def assert_is_the_weather(exports, hour=14.5, rtol=1e-9, humidity_rtol=None):

@@ -34,7 +34,7 @@ def filled_land(file: ForcingFile, variable: str, of_the_sea: bool = True) -> Ce
         return None
     records = {0, max(len(file.timeline(variable).dates) - 1, 0)}
     values = np.concatenate([_maps(file, variable, record) for record in records])
-    given = land.mask & np.isfinite(values).any(axis=0)
+    given = land.mask & with_values(values)
     filler = np.unique(values[:, given][np.isfinite(values[:, given])])
     if filler.size != 1 or (filler[0] != 0 and given.sum() == 1):
         return None
@@ -48,18 +48,24 @@ def ice_free_gaps(file: ForcingFile, concentration: str, record: int = 0) -> Cel
     if (found := _grid(file, concentration)) is None:
         return None
     grid, values = found.grid, _maps(file, concentration, record)
-    gaps = np.isnan(values).all(axis=0) & (np.abs(grid.lat) < _POLE_HOLE)
+    given = with_values(values)
+    gaps = ~given & (np.abs(grid.lat) < _POLE_HOLE)
     if not gaps.any():
         return None
     sea = _shown_sea(file, concentration, found)
-    if ((np.nansum(values, axis=0) == 0) & np.isfinite(values).any(axis=0) & (True if sea is None else sea.mask)).any():
+    if ((np.nansum(values, axis=0) == 0) & given & (True if sea is None else sea.mask)).any():
         return None
     if sea is None and Landmarks(grid.lon, grid.lat).has_open_sea(gaps):
         sea = Cells(grid.mask, "their places show")
     if sea is None or not (gaps & sea.mask).any():
         return None
     note = f"{concentration} is never 0 and has gaps at sea, as {sea.note}. They are taken for open water."
-    return Cells(sea.mask & ((np.abs(grid.lat) < _POLE_HOLE) | np.isfinite(values).any(axis=0)), note)
+    return Cells(sea.mask & (gaps | given), note)
+
+
+def with_values(maps: Floats) -> Mask:
+    """The cells that have a value at any level."""
+    return np.asarray(np.isfinite(maps).reshape(-1, *maps.shape[-2:]).any(axis=0))
 
 
 def _shown_sea(file: ForcingFile, variable: str, found: FoundGrid) -> Cells | None:
@@ -68,7 +74,7 @@ def _shown_sea(file: ForcingFile, variable: str, found: FoundGrid) -> Cells | No
     for quantity in _OF_THE_SEA:
         with suppress(InputError):  # several variables could be it
             if (match := recognise(quantity, file.fields.values())) and _grid(file, match.header.name) is found:
-                return Cells(np.isfinite(_maps(file, match.header.name)).any(axis=0), f"{match.header.name} shows")
+                return Cells(with_values(_maps(file, match.header.name)), f"{match.header.name} shows")
     return None
 
 

@@ -90,7 +90,12 @@ def open_sides(
         return {}
     south, west = (-int(len(each.shape) == 1 and _descends(values(each.name, ...))) for each in (lat, lon))
     whole = slice(None)
-    lines = {"south": (south, whole), "north": (-1 - south, whole), "west": (whole, west), "east": (whole, -1 - west)}
+    lines: dict[str, Index] = {
+        "south": (south, whole),
+        "north": (-1 - south, whole),
+        "west": (whole, west),
+        "east": (whole, -1 - west),
+    }
     groups: dict[tuple[str, tuple[str, ...]], dict[str, Header]] = defaultdict(dict)
     for match, each in named:
         along = axes[match[2] in ("south", "north")]

@@ -10,7 +10,7 @@ import cftime
 import numpy as np
 
 from coupler_adapters.forcing import ForcingFile
-from coupler_adapters.forcing.netcdf.land import Cells
+from coupler_adapters.forcing.netcdf.land import Cells, with_values
 from coupler_adapters.forcing.timeline import Timeline
 from ice_component.compute.arrays import Mask
 from ice_component.errors import InputError, suggestion
@@ -83,7 +83,7 @@ def grid_with_data(file: ForcingFile, variable: str, open_water: Cells | None, l
     values = file.read(variable)
     if values.ndim < 2:
         raise InputError(f"{file.path}: {variable} is no map.")
-    sea = np.isfinite(values).reshape(-1, *values.shape[-2:]).any(axis=0)
+    sea = with_values(values)
     sea = (sea | (open_water.mask if open_water else False)) & (~land.mask if land else True)
     if not sea.any():
         raise InputError(f"{file.path}: the first record of {variable} has no values.")
@@ -100,8 +100,7 @@ def grid_with_data(file: ForcingFile, variable: str, open_water: Cells | None, l
 
 def sides_with_data(file: ForcingFile, variable: str) -> Mask:
     """The outermost lines of cells that a file of sides has, with their land."""
-    values = file.read(variable)
-    given = np.isfinite(values).reshape(-1, *values.shape[-2:]).any(axis=0)
+    given = with_values(file.read(variable))
     extent = given.copy()
     for line in (np.s_[0, :], np.s_[-1, :], np.s_[:, 0], np.s_[:, -1]):
         extent[line] |= given[line][1:-1].any()

@@ -1,6 +1,6 @@
 import numpy as np
 import pytest
-from support.forcing import PACKAGED_AIR
+from support.forcing import PACKAGED_AIR, write_forcing
 from support.mpi import on_ranks
 
 from coupler_adapters.standins.atmosphere.flux import FluxAtmosphere, FluxAtmosphereSettings
@@ -30,6 +30,16 @@ def test_fluxes_over_ice_are_those_of_large_and_yeager():
     heat = 0.95 * (180 - 5.67e-8 * 255**4) - exchange * 1000.5 * 5 - 2.839e6 * sublimation
     expected = {"Faii_nonsol": heat, "Faii_evap": -sublimation, "Faii_swnet": 30, "Faii_tauy": 4 * exchange}
     assert {name: fluxes[name].item() for name in expected} == pytest.approx(expected, rel=1e-12)
+
+
+def test_air_that_was_measured_at_2_m_takes_more_heat(tmp_path):
+    file = write_forcing(tmp_path / "f.nc", [90, 91], {"t2m": ([250, 250], {"units": "K"})})
+    covered = SURFACE | {"Si_ifrac": 1.0}
+    low, _ = one_step(covered, file=file, **WINTER | {"air_temperature": None})
+    share = 1 + np.sqrt(1.4e-3) / 0.4 * np.log(0.2)
+    saturation = 11637800 / 1.22 * np.exp(-5897.8 / 255)
+    raised = {"air_temperature": 255 - 5 / share, "specific_humidity": saturation + (2e-4 - saturation) / share}
+    assert low["Faii_nonsol"] == pytest.approx(one_step(covered, **WINTER | raised)[0]["Faii_nonsol"])
 
 
 def test_the_derivatives_are_those_of_the_fluxes():
