@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -14,7 +14,7 @@ from coupler_adapters.harness.case.frequency import is_frequency
 from coupler_adapters.harness.case.models import BUILT_IN, Model, find_model
 from coupler_adapters.harness.case.paths import locate
 from coupler_adapters.harness.case.roles import ROLES
-from coupler_adapters.harness.case.sequence import default_sequence, parse_sequence
+from coupler_adapters.harness.case.sequence import Schedule, Transfer, default_sequence, parse_sequence, unequal_spans
 from coupler_adapters.harness.case.tables import (
     GRID_TYPES,
     PLACEMENT_KEYS,
@@ -30,6 +30,7 @@ from coupler_adapters.harness.case.tables import (
 )
 from coupler_adapters.harness.case.toml_text import read_toml
 from coupler_adapters.standins.atmosphere.air.sources import own_grid
+from coupler_adapters.standins.ocean.settings import OceanSettings
 from ice_component.errors import InputError, suggestion
 from ice_component.io.namelist import translate
 from ice_component.parameters import Parameters
@@ -86,6 +87,8 @@ class _Reader:
             raise InputError(
                 f"{len(self.faults)} tables have faults.\n  " * (len(self.faults) > 1) + "\n  ".join(self.faults)
             )
+        if "ocean" in components and "frazil" not in self.tables["ocean"]:
+            components["ocean"] = _without_frazil_that_would_be_lost(components["ocean"], schedule)
         title = str(self.tables.get("title", file.stem)).encode("utf-8", "surrogateescape").decode("utf-8", "replace")
         return Case(file, title, run, schedule, components, streams, report, initial_ice, straits, tracers)
 
@@ -266,3 +269,12 @@ def _other_table(key: str) -> str:
     """For a key under the wrong heading, or above the first."""
     homes = [name for name, cls in (TABLES | {"ice": Parameters}).items() if key in cls.model_fields]
     return f" '{key}' is a setting of [{homes[0]}]." if homes else ""
+
+
+def _without_frazil_that_would_be_lost(ocean: ComponentCase, schedule: Schedule) -> ComponentCase:
+    """A sequence that hands the ice only the ocean's latest state cannot carry a flux."""
+    transfers = {action for action in schedule.actions if isinstance(action, Transfer)}
+    lines = (line for line in transfers if (line.source, line.destination) == ("ocean", "ice"))
+    if isinstance(ocean.settings, OceanSettings) and any(unequal_spans(line, schedule.actions) for line in lines):
+        return replace(ocean, settings=ocean.settings.model_copy(update={"frazil": False}))
+    return ocean

@@ -1,7 +1,8 @@
 """The run sequence, in NUOPC's notation, unrolled into the actions of one coupling step."""
 
+import math
 import re
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import NamedTuple
@@ -171,3 +172,17 @@ def _unroll(loop: _Loop, around: Fraction) -> Iterator[tuple[Transfer | str, Fra
     for _ in range(duration // step):
         for item in loop.body:
             yield from _unroll(item, step) if isinstance(item, _Loop) else [(item, step)]
+
+
+def unequal_spans(line: Transfer, actions: Sequence[Advance | Transfer]) -> tuple[float, float] | None:
+    """The seconds of which a delivery is the mean, and those for which it acts, if the two ever differ."""
+    given, covered, used = 0.0, 0.0, 0.0
+    for round_, action in ((n, action) for n in range(3) for action in actions):
+        if isinstance(action, Advance):
+            given += action.seconds * (action.role == line.source)
+            used += action.seconds * (action.role == line.destination)
+        elif action == line and given:
+            if round_ == 2 and not math.isclose(used, covered):  # the first two rounds hold the start-up
+                return covered, used
+            given, covered, used = 0.0, given, 0.0
+    return None

@@ -7,7 +7,7 @@ from itertools import pairwise
 import numpy as np
 
 from coupler_adapters.harness.case.roles import LABELS
-from coupler_adapters.harness.case.sequence import Advance, Transfer, fault
+from coupler_adapters.harness.case.sequence import Advance, Transfer, fault, unequal_spans
 from coupler_adapters.harness.connectors.connection import Connection
 from coupler_adapters.harness.connectors.connector import Connector, End
 from coupler_adapters.harness.connectors.deliveries import lacking_reference, tell_ice
@@ -107,19 +107,12 @@ class Link(Connection):
 
     def require_conserving(self, actions: Sequence[Advance | Transfer]) -> None:
         """Refuse a sequence in which a flux acts for another time than the one it is the mean of."""
-        given, covered, used = 0.0, 0.0, 0.0
-        for round_, action in ((n, action) for n in range(3) for action in actions if self._carriers):
-            if isinstance(action, Advance):
-                given += action.seconds * (action.role == self.source.role)
-                used += action.seconds * (action.role == self.destination.role)
-            elif action == self.line and given:
-                if round_ == 2 and not np.isclose(used, covered):  # the first two rounds hold the start-up
-                    raise fault(
-                        self.line.line,
-                        f"{self.line} delivers the mean fluxes of {covered:g} s, but {LABELS[self.destination.role]} "
-                        f"runs on them for {used:g} s, which does not conserve. Move the connector to the slower loop.",
-                    )
-                given, covered, used = 0.0, given, 0.0
+        if self._carriers and (spans := unequal_spans(self.line, actions)):
+            raise fault(
+                self.line.line,
+                f"{self.line} delivers the mean fluxes of {spans[0]:g} s, but {LABELS[self.destination.role]} "
+                f"runs on them for {spans[1]:g} s, which does not conserve. Move the connector to the slower loop.",
+            )
 
     def restart_sections(self, name: str) -> dict[str, Section]:
         sections = {}
