@@ -92,6 +92,7 @@ def test_the_example_of_regridding_runs():
     assert names["coarse"][24].mean() == pytest.approx(1.0, abs=1e-3)  # the cosine beside the equator
 
 
+@pytest.mark.long
 def test_the_example_streams_open_in_xarray():
     succeed("new", "global", "global.toml")
     case = Path("global.toml").read_text(encoding="utf-8")

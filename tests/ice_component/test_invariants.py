@@ -121,6 +121,7 @@ def with_every_option(comm, pivot, layout):
     return [on_this_rank(comm, pivot, layout, options) for options in OPTIONS]
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(("ranks", "pivot", "layout"), [(3, "T", None), (4, "F", (2, 2)), (2, "T", (1, 2))])
 def test_every_option_gives_the_same_bits_on_any_ranks(ranks, pivot, layout):
     serial = with_every_option(None, pivot, None)
@@ -132,6 +133,7 @@ def test_every_option_gives_the_same_bits_on_any_ranks(ranks, pivot, layout):
                 assert np.array_equal(values, expected), (name, options)
 
 
+@pytest.mark.long
 @EVERY_OPTION
 def test_every_option_gives_the_same_bits_on_any_threads(options):
     grid = folded_grid("T", 48, 40)
@@ -195,6 +197,7 @@ def test_a_mirrored_or_turned_box_gives_the_mirrored_or_turned_answer(transform,
     assert np.stack([seen["Si_u"], seen["Si_v"]]) == approx(np.stack(expected), abs=1e-11)
 
 
+@pytest.mark.long
 def test_the_compiled_loops_give_the_bits_of_the_plain_interpreter():
     """The compiler is promised that loops are independent and indices positive. The interpreter is not."""
     script = """if True:

@@ -90,6 +90,7 @@ def test_bays_and_isolated_cells_are_listed():
     assert IceComponent(Grid.cartesian(5, 1, 2e4, 2e4, periodic_x=True)).describe() == []
 
 
+@pytest.mark.long
 def test_ten_years_of_ice_in_a_bay_bring_a_warning_and_no_clipping():
     options = {"solver": "adaptive_evp", "subcycles": 40, "frazil_collection": True, "warning_thickness": 10}
     rig = Rig(coast_with_traps(), step=DAY, imports={"Sa_u": 10}, **options)
@@ -213,6 +214,7 @@ def assert_same_bits(results, scenario):
     return whole, [message for part in parts for message in part[3]]
 
 
+@pytest.mark.long
 def test_a_fast_cell_a_supplied_stress_and_a_cyclone_give_the_same_bits_on_any_ranks():
     """One job serves all three, since starting seven ranks is most of the cost."""
     results = [result for own in on_ranks(7, with_every_layout) for result in own]

@@ -12,6 +12,7 @@ from ice_component import Grid
 from ice_component.errors import InputError
 
 
+@pytest.mark.long
 def test_a_restart_at_every_step_of_a_melt_changes_no_bit(tmp_path):
     grid, file = Grid.cartesian(4, 3, 2e4, 2e4), tmp_path / "ice.nc"
 

@@ -51,6 +51,7 @@ def beyond_bounds(ours, run, group="matched"):
     return {name: value for name, value in found.items() if name != TRACES and not value < bounds[name]}
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("name", RUNS)
 def test_the_ice_is_lims_on_equal_equations(run, ours):
     matched = run.results["matched"]
@@ -65,6 +66,7 @@ def test_the_bounds_tell_the_unaltered_model_apart(run, ours):
     assert beyond_bounds(ours, run, "original").keys() >= STATE.keys() - {"sst"}
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(
     ("name", "parameter", "affected"),
     [

@@ -19,6 +19,7 @@ def velocities(group):
     return np.stack([group[name][:].filled(0) for name in "uv"], axis=1)
 
 
+@pytest.mark.long
 def test_the_converged_box_is_cices(reference_data, tmp_path):
     subprocess.run(
         [sys.executable, against_cice.__file__, reference_data / BOX, "--out", tmp_path / "u.nc"], check=True
@@ -40,6 +41,7 @@ def test_the_box_takes_its_constants_from_the_file(reference_data, tmp_path):
     assert found[-1, 0, 40, 70] == pytest.approx(np.sqrt(0.1 / (1026 * 0.01)), rel=0.005)
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("name", ["h010", "h100_snow"])
 def test_winter_growth_is_icepacks(reference_data, name):
     case = against_icepack.read_cases("column_winter_growth")[name]

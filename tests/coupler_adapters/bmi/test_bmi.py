@@ -52,6 +52,7 @@ def started(folder, grid=PLANE, **tables):
     return bmi
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("grid", [PLANE, SPHERE], ids=["plane", "sphere"])
 def test_bmi_tester_passes(tmp_path, grid):
     if find_spec("bmi_tester") is None:

@@ -10,7 +10,8 @@ from importlib.util import find_spec
 
 import numpy as np
 import pytest
-from support.esmf_jobs import ROOT, launch
+from support import ROOT
+from support.esmf_jobs import launch
 from support.grids import folded_grid
 
 from coupler_adapters.esmf import EsmpyState, esmpy_communicator, from_esmpy_grid, import_esmpy, to_esmpy_grid
@@ -156,6 +157,7 @@ CHECKS = [
 needs_esmpy = pytest.mark.skipif(find_spec("esmpy") is None, reason="ESMPy is not installed")
 
 
+@pytest.mark.long
 @needs_esmpy
 @pytest.mark.parametrize("ranks", [1, 2])
 def test_grids_and_fields(tmp_path, ranks):
@@ -164,6 +166,7 @@ def test_grids_and_fields(tmp_path, ranks):
     assert job.stdout.count("passed") == ranks * len(CHECKS)
 
 
+@pytest.mark.long
 @needs_esmpy
 @pytest.mark.parametrize("first", ["import esmpy", "import netCDF4"])
 def test_restarts_and_mpi_work_whatever_is_imported_first(tmp_path, first):

@@ -8,8 +8,9 @@ import sys
 import netCDF4
 import numpy as np
 import pytest
+from support import ROOT
 from support.command import succeed
-from support.esmf_jobs import CAP, ROOT, build, build_driver, esmx, partner, reported, require_success, run_driver
+from support.esmf_jobs import CAP, build, build_driver, esmx, partner, reported, require_success, run_driver
 from support.grids import folded_grid
 from support.recorded_ice import recorded
 from support.yac_jobs import booked, write_case

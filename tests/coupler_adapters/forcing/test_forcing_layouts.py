@@ -300,6 +300,7 @@ def exports_on_a_rank(comm, folder):
     return atmosphere.domain.block, {name: field.data for name, field in exports.items()}
 
 
+@pytest.mark.long
 def test_two_ranks_read_the_same_bits(tmp_path):
     for name, (instant, amounts) in {"a": era5("old", HOURS[:24]), "b": era5("new", HOURS[24:])}.items():
         write(tmp_path / f"{name}.nc", instant | amounts)

@@ -3,6 +3,7 @@
 import runpy
 
 import numpy as np
+import pytest
 from support import ROOT
 from support.grids import folded_grid
 from support.mpi import on_ranks
@@ -68,6 +69,7 @@ def continued(comm, restart):
     return summary["system"], summary["series"]
 
 
+@pytest.mark.long
 def test_a_restart_on_two_ranks_gives_the_same_bits(tmp_path):
     simulation = started()
     stepped(simulation, 2)

@@ -136,6 +136,7 @@ def test_a_restart_is_exact(rigid_lid):
     assert "Identical" in succeed("compare", "whole", "halves")
 
 
+@pytest.mark.long
 def test_veros_takes_one_of_the_ranks():
     job = finish([*launcher(2), *SEAICE, "run", "case.toml", "--out", "two"])
     assert job.returncode == 0, job.stdout + job.stderr

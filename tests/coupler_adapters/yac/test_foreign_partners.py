@@ -37,6 +37,7 @@ TOYS = {
 }
 
 
+@pytest.mark.long
 def test_a_partner_that_uses_the_names_of_the_dictionary_needs_no_configuration(tmp_path):
     write_case(tmp_path, ICE_ALONE, HALF_LAND)
     complete(tmp_path, (2, ours("ice", "--set", "ice.layout=[2, 1]")), (1, [*PARTNER, 3, 3]))  # a rank has no sea
@@ -70,6 +71,7 @@ def test_a_partner_that_uses_the_names_of_the_dictionary_needs_no_configuration(
         np.testing.assert_array_equal(model.exports[name].data * sea, ice[name][-1], name)
 
 
+@pytest.mark.long
 def test_the_example_of_the_manual_runs_and_conserves_heat(tmp_path):
     script = re.search(r"```sh\n(mpiexec .*?)```", (ROOT / "docs/yac.md").read_text(encoding="utf-8"), re.DOTALL)[1]
     programs = []
@@ -86,6 +88,7 @@ def test_the_example_of_the_manual_runs_and_conserves_heat(tmp_path):
     assert received == pytest.approx(-booked(tmp_path / "output/arctic-ice", "ice", "heat", "ocean"), rel=1e-11)
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(
     ("tables", "programs", "message"),
     [

@@ -86,6 +86,7 @@ def test_on_one_grid_yac_gives_the_bits_of_the_harness(tmp_path):
         assert np.unique(got[name][-1]).size > 50, name
 
 
+@pytest.mark.long
 def test_on_three_grids_integrals_agree_and_a_restart_changes_no_bit(tmp_path):
     got, expected = under_yac(tmp_path, THREE_GRIDS), in_harness(tmp_path)
 

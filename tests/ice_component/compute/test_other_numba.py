@@ -22,6 +22,7 @@ numba.core.codegen.JITCodeLibrary = Changed
 """
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(
     ("change", "plain", "warns"),
     [(GONE, "", True), (CHANGED, "", True), (GONE, "1", False)],

@@ -17,6 +17,7 @@ print(netCDF4.Dataset("file.nc")["a"][...])
 """
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("package", ["ice_component", "coupler_adapters.harness"])
 def test_netcdf_works_beside_another_netcdf_library(package, tmp_path):
     of_yac = Path(sysconfig.get_path("platlib")).glob("yac.libs/libnetcdf*")

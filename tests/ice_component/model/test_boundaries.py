@@ -58,6 +58,7 @@ def rough_region(comm, layout, velocity):
     return rig.ice.domain.block, rig.state(), rig.worst_residual()
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("velocity", ["interior", "data"])
 def test_the_same_bits_on_four_ranks(velocity):
     _, whole, residual = rough_region(None, None, velocity)

@@ -28,6 +28,7 @@ def held(simulation):
     return np.array([integral(ice) + integral(sea) for ice, sea in both])
 
 
+@pytest.mark.long
 def test_through_a_year_ice_and_ocean_together_gain_just_what_the_air_loses():
     simulation = started()
     ice, ocean, dt = simulation["ice"], simulation["ocean"], simulation.clock.step
@@ -53,6 +54,7 @@ def test_through_a_year_ice_and_ocean_together_gain_just_what_the_air_loses():
     assert max(simulation.summary()["budget"].values()) < 1e-14
 
 
+@pytest.mark.long
 def test_a_restart_with_frazil_on_its_way_is_exact(tmp_path):
     quick = [f"--set={key}={str(value).lower()}" for key, value in QUICK.items()] + ["--set=run.start='2001-01-01'"]
     succeed("run", CASE, *quick, "--days", 12, "--out", tmp_path / "whole")

@@ -48,6 +48,7 @@ def test_a_map_of_heights_gives_depths_and_coasts_but_no_lakes(tmp_path):
     )
 
 
+@pytest.mark.long
 def test_a_child_stays_close_to_its_parent(tmp_path):
     names = ["data, daily cell means", "interior, daily cell means", "closed walls"]
     changes = {"run.days": 4, "run.step": 10800, "ice.grid.resolution": 16e3, "history.step": None}
@@ -57,6 +58,7 @@ def test_a_child_stays_close_to_its_parent(tmp_path):
     assert data < 0.3 * closed and interior < 0.7 * closed
 
 
+@pytest.mark.long
 def test_the_gale_opens_the_polynya_and_its_mass_balance_adds_up(tmp_path):
     case = load_case("svalbard", {"ice.grid.resolution": 16e3, "run.days": 6, "run.step": 7200})
     folder = run_case(case, tmp_path / "run", quiet=True)
@@ -81,6 +83,7 @@ def test_the_gale_opens_the_polynya_and_its_mass_balance_adds_up(tmp_path):
     assert fjord["Net"] == approx(change / 1e9, abs=1)
 
 
+@pytest.mark.long
 def test_svalbard_resumed_on_two_ranks_has_the_same_bits(tmp_path):
     small = ["svalbard", "--set", "ice.grid.resolution=40e3", "--set", "report.enabled=false"]
     small += ["--set", "ocean.max_depth=100", "--set", "ice.subcycles=10"]

@@ -24,6 +24,7 @@ def test_the_seeds_draw_every_mode():
     assert {hours for draw in draws for hours in draw.hours} == set(exchanges.HOURS)
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("seed", SEEDS)
 def test_a_season_is_physical_everywhere(seed):
     draw = exchanges.drawn(seed)
@@ -38,6 +39,7 @@ def test_a_season_is_physical_everywhere(seed):
     assert exchanges.growth_error(volumes, hourly_volumes(draw.hourly)) < 1
 
 
+@pytest.mark.long
 def test_the_worst_growth_of_a_hundred_draws_is_the_truncation_error_of_its_daily_step():
     draw = exchanges.drawn(98)
     hourly = hourly_volumes(draw.hourly)
@@ -52,6 +54,7 @@ def continued(comm, restart):
     return simulation["ice"].model.diagnose("siitdthick")
 
 
+@pytest.mark.long
 def test_a_restart_on_two_ranks_remembers_what_the_ice_has_sent_and_shown(tmp_path):
     simulation = exchanges.started(NESTED)
     for step in range(11):

@@ -107,6 +107,7 @@ def through_esmpy(comm, cache):
     return connector.destination.state and connector.destination.state["Si_ifrac"].data
 
 
+@pytest.mark.long
 @pytest.mark.skipif(find_spec("esmpy") is None, reason="ESMPy is not installed")
 def test_esmpy_serves_one_rank_of_a_running_job(tmp_path):
     arrived, _ = on_ranks(2, through_esmpy, str(tmp_path))

@@ -59,6 +59,7 @@ def test_the_connector_supplies_the_reference_that_a_coarse_atmosphere_omits(per
     np.testing.assert_allclose(supplied, own, atol=1e-9)
 
 
+@pytest.mark.long
 def test_the_supplied_reference_is_the_same_on_two_ranks():
     arguments = "support.plain_airs:WithoutReference", False
     np.testing.assert_equal(np.hstack(on_ranks(2, surface, *arguments)), surface(None, *arguments))

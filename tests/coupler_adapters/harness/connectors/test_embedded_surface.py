@@ -74,6 +74,7 @@ def on_two_ranks(comm):
     return results
 
 
+@pytest.mark.long
 def test_ranks_and_restarts_change_no_bit(tmp_path):
     unbroken = in_wind()
     drift(unbroken, 2)

@@ -85,6 +85,7 @@ def warned_and_stopped(comm, case):
     return told(started(case, settings, comm), 3), str(error.value)
 
 
+@pytest.mark.long
 def test_one_rank_warns_and_all_stop_with_the_words_of_a_serial_run(toy_case):
     warning, error = warned_and_stopped(None, toy_case)
     assert on_ranks(2, warned_and_stopped, toy_case) == [(warning, error), ({}, error)]

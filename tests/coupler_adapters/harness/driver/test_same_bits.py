@@ -100,6 +100,7 @@ def runs(tmp_path_factory):
 NAMES = pytest.mark.parametrize("name", PLACEMENTS)
 
 
+@pytest.mark.long
 @NAMES
 @pytest.mark.parametrize("ranks", [2, 3, 4])
 def test_ranks_and_layouts_do_not_matter(runs, name, ranks):

@@ -66,6 +66,7 @@ def run(case):
     return run_case(load_case(case), case.parent / "serial", quiet=True)
 
 
+@pytest.mark.long
 def test_every_variable_passes_the_strict_cf_test(case, run, tmp_path):
     from compliance_checker.cf.cf import CF1_11Check
     from compliance_checker.suite import CheckSuite
@@ -121,6 +122,7 @@ def in_two_pieces(comm, case):
         run_case(piece, out, restart=restart, comm=comm, quiet=True)
 
 
+@pytest.mark.long
 def test_all_variables_keep_their_bits_on_three_ranks_across_a_restart_with_overlap(case, run):
     on_ranks(3, in_two_pieces, case)
     succeed("compare", run, case.parent / "pieces")

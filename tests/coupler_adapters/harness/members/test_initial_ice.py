@@ -163,6 +163,7 @@ def bits(comm):
     return model.domain.block, *map(model.diagnose, ("siitdconc", "sihc", "siu"))
 
 
+@pytest.mark.long
 def test_the_same_bits_on_two_ranks():
     _, *whole = bits(None)
     assert whole[0].any()

@@ -112,6 +112,7 @@ def test_seen_from_the_south_east_is_clockwise():
     assert np.abs(np.angle(vectors / (-1j * points))).max() < 0.1
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(
     ("changes", "maps", "present", "absent"),
     [

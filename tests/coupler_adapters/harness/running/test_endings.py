@@ -16,6 +16,7 @@ from support.mpi import ENVIRONMENT, finish, launcher
 from coupler_adapters.harness import Simulation, load_case
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(
     ("assignments", "code", "message"),
     [
@@ -29,6 +30,7 @@ def test_an_error_ends_all_ranks_with_one_message(toy_case, assignments, code, m
     assert (job.returncode, job.stderr.count(message), "Traceback" in job.stderr) == (code, 1, False), job.stderr
 
 
+@pytest.mark.long
 def test_a_signal_to_one_rank_stops_all_at_the_same_step(toy_case):
     signalled = ["--set=ice.mishap=signal", "--set=ice.mishap_rank=1", "--set=ice.mishap_after=21600"]
     job = finish([*launcher(2), *SEAICE, "run", toy_case, "--out", "cut", *signalled], timeout=120)
@@ -37,6 +39,7 @@ def test_a_signal_to_one_rank_stops_all_at_the_same_step(toy_case):
     succeed("compare", "whole", "cut")
 
 
+@pytest.mark.long
 def test_after_kills_at_random_moments_the_last_restart_continues_to_the_same_bits(tmp_path):
     """A restart at every step keeps the process writing for most of its time, so most kills hit a write."""
     case, folder = ROOT / "tests/data/restart_v1/case.toml", tmp_path / "killed"
@@ -60,6 +63,7 @@ def test_after_kills_at_random_moments_the_last_restart_continues_to_the_same_bi
     succeed("compare", tmp_path / "whole", folder)
 
 
+@pytest.mark.long
 def test_the_slurm_script_resubmits_itself_until_the_end(toy_case, tmp_path, monkeypatch):
     """Two small scripts play Slurm. The toy sends the signal of the time limit, in the second step."""
     commands = {"srun": 'exec "$@"', "sbatch": 'echo "$1" >> submitted; shift; exec "$@"'}

@@ -158,6 +158,7 @@ def exports_by_block(comm, layout):
     return [(atmosphere.domain.block, means) for means, atmosphere in runs]
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("layout", [None, (3, 1)])
 def test_three_ranks_give_the_same_bits(layout):
     serial = exports_by_block(None, None)

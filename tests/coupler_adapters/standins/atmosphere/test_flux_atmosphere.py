@@ -84,6 +84,7 @@ def varied_step(comm, on_land):
     return atmosphere.domain.block, fluxes, atmosphere.ledger.balances(atmosphere.contents())
 
 
+@pytest.mark.long
 def test_three_ranks_and_nan_on_land_change_no_bit():
     _, whole, budget = varied_step(None, 0.0)
     for block, fluxes, balances in on_ranks(3, varied_step, np.nan):

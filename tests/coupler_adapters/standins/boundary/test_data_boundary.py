@@ -125,6 +125,7 @@ def rough_child(comm, folder):
     return Domain(child, comm).block, exports_of(child, 0.8, comm=comm, **settings)
 
 
+@pytest.mark.long
 def test_categories_arrive_with_the_same_bits_on_three_ranks(tmp_path):
     parent, random = region(12, 75, 6e5, 15), np.random.default_rng(0)
     parent = Grid.from_corners(parent.lon, parent.lat, parent.lon_corners, parent.lat_corners, mask=parent.lon < 13)

@@ -48,6 +48,7 @@ def beaufort_sea(start, days, names):
     return [columns.simulate(name, days, overrides, {"ice": grid}) for name in names]
 
 
+@pytest.mark.long
 def test_slow_mixing_keeps_the_summer_sun_in_the_leads():
     runs = beaufort_sea("2001-07-01", 31, ["REF", "S1.1", "S2.2", "S2.50", "Two.50"])
     reference, merged, fast, slow, two = (run["north"]["volume"][0] for run in runs)

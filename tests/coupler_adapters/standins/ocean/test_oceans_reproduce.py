@@ -58,11 +58,13 @@ def unbroken():
     return run_all(None, None, 0, 6)
 
 
+@pytest.mark.long
 def test_three_ranks_start_and_one_finishes(unbroken, tmp_path):
     on_ranks(3, run_all, None, 0, 3, tmp_path)
     assert_same([run_all(None, None, 3, 6, tmp_path)], unbroken)
 
 
+@pytest.mark.long
 def test_one_rank_starts_and_four_finish(unbroken, tmp_path):
     run_all(None, None, 0, 2, tmp_path)
     assert_same(on_ranks(4, run_all, (2, 2), 2, 6, tmp_path), unbroken)

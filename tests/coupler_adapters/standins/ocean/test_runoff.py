@@ -75,6 +75,7 @@ def runoff_on_the_fold(comm, path):
     return atmosphere.ocean.domain.block, atmosphere["Faxa_runoff"]
 
 
+@pytest.mark.long
 def test_ranks_get_the_same_bits(tmp_path):
     path = write_rivers(tmp_path / "rivers.nc", {(0.5, 81.5): 1e7, (0.5, 80.5): 1e7, (181.5, 88.5): 1e6})
     _, whole = runoff_on_the_fold(None, path)

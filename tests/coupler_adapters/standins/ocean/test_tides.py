@@ -114,6 +114,7 @@ def svalbard(comm, layout, restart, stop):
     return ocean.ocean.domain.block, {name: ocean[name] for name in ocean.exports}, ocean.budgets()
 
 
+@pytest.mark.long
 def test_the_budget_closes_and_a_restart_on_four_ranks_gives_the_same_bits(tmp_path):
     _, whole, budgets = svalbard(None, None, tmp_path / "restart.nc", 3)
     assert all(abs(budget.residual) < 1e-14 and budget.terms["boundary"] for budget in budgets.values())
