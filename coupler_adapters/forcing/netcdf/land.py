@@ -55,7 +55,7 @@ def ice_free_gaps(file: ForcingFile, concentration: str, record: int = 0) -> Cel
     sea = _shown_sea(file, concentration, found)
     if ((np.nansum(values, axis=0) == 0) & given & (True if sea is None else sea.mask)).any():
         return None
-    if sea is None and Landmarks(grid.lon, grid.lat).has_open_sea(gaps):
+    if sea is None and given.any() and Landmarks(grid.lon, grid.lat).has_open_sea(gaps):
         sea = Cells(grid.mask, "their places show")
     if sea is None or not (gaps & sea.mask).any():
         return None
