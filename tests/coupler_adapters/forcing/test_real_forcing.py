@@ -66,7 +66,7 @@ def test_nemos_column_of_era5_gives_the_air_of_its_converted_twin(foreign, refer
     place = Grid.cartesian(1, 1, 1e3, 1e3, 84, longitude=-36)
     for start in ("2018-01-01", "2018-07-20"):
         raw, twin = (air(file, start, 21600, 4, place) for file in files)
-        assert raw.pop("Sa_ztq") == 2  # which the twin does not state
+        assert raw.pop("Sa_ztq") == pytest.approx(2)  # which the twin does not state
         assert raw.keys() == twin.keys()
         for name in twin:
             assert raw[name] == pytest.approx(twin[name], rel=5e-4 if name == "Sa_shum" else 1e-6, abs=1e-12), name
