@@ -20,6 +20,8 @@ from ice_component.constants import EARTH_RADIUS
 from ice_component.coupling.fields import BAND_ALBEDOS, FIELDS, SUNLIGHT_BANDS
 from ice_component.interface.mediator import BAND_EXPORTS, FLUX_EXPORTS
 
+pytestmark = pytest.mark.long
+
 SOURCE = ROOT / "coupler_adapters/esmf/native"
 FOLDED = folded_grid("T")
 ICE = {"model": "support.recorded_ice:IceWithOwnAreas", "grid": "grid.nc", "categories": 3, "subcycles": 20}

@@ -24,8 +24,7 @@ def test_the_seeds_draw_every_mode():
     assert {hours for draw in draws for hours in draw.hours} == set(exchanges.HOURS)
 
 
-@pytest.mark.long
-@pytest.mark.parametrize("seed", SEEDS)
+@pytest.mark.parametrize("seed", [SEEDS[0], *(pytest.param(seed, marks=pytest.mark.long) for seed in SEEDS[1:])])
 def test_a_season_is_physical_everywhere(seed):
     draw = exchanges.drawn(seed)
     found, volumes = exchanges.season(draw)
