@@ -102,7 +102,8 @@ def _kind(header: Header) -> tuple | None:
 
 
 def _as_variable(header: Header) -> SimpleNamespace:
-    return SimpleNamespace(**{**header.attributes, "name": header.name})
+    """As netCDF4 would give it, but with the case's corrections."""
+    return SimpleNamespace(**{**header.attributes, "name": header.name, "ncattrs": header.attributes.keys})
 
 
 def _grid(file: ForcingFile, variable: str) -> FoundGrid | None:

@@ -70,8 +70,8 @@ class Run:
         self._on_first_rank(lambda: self.folder.prepare(self._case, self._restart, overwrite))
         self._simulation.history_folder = self.folder.history
         self._timings["start_up"] = perf_counter() - self._began
-        for role in self._case.components:
-            for note in (note for note in self._simulation[role].profile.notes if isinstance(note, Origin)):
+        for role, member in self._simulation._members.items():
+            for note in (note for note in member.profile.notes if isinstance(note, Origin)):
                 self._display.say(f"[{role}] {note}")
         ranks = f" on {self._world.size} ranks" if self._world.size > 1 else ""
         self._display.say(
