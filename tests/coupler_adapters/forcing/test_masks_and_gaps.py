@@ -99,7 +99,7 @@ def test_boundary_data_side_by_side(tmp_path, lat, sides):
 
 
 def test_a_side_that_the_file_lacks_is_refused(tmp_path):
-    with pytest.raises(InputError, match="does not cover .* open sides, the first at j=0"):
+    with pytest.raises(InputError, match=r"does not cover .* open sides, the first at j=0"):
         boundary(sides_file(tmp_path, ("west", "east", "north")))
     inner = Grid.lonlat(4, 2, west=106, east=114, south=-68, north=-66)
     with pytest.raises(InputError, match="does not cover"):
