@@ -25,6 +25,7 @@ pytestmark = pytest.mark.long
 SOURCE = ROOT / "coupler_adapters/esmf/native"
 FOLDED = folded_grid("T")
 ICE = {"model": "support.recorded_ice:IceWithOwnAreas", "grid": "grid.nc", "categories": 3, "subcycles": 20}
+ICE |= {"ocean_lag": 0}  # NUOPC does not tell it
 FLOES = {"concentration": "= max(0, 0.9 * sin(3 * lon * degree))", "thickness": "= lat / 60", "temperature": 260}
 SMALL = {"ice": {"grid": {"type": "lonlat", "nx": 8, "ny": 4, "south": 70, "north": 86}, "subcycles": 10}}
 # Mean and amplitude. Snow falls only near the pole, where the ice's grid has no land.
@@ -34,7 +35,7 @@ OWN_FIELDS = AIR | {"Faxa_swdn": (60, 50)}
 CMEPS_FIELDS = AIR | dict.fromkeys(SUNLIGHT_BANDS, (15, 12)) | {"Sa_z": (40, 10), "Sa_ptem": (255.4, 40)}
 CMEPS_FIELDS |= {"Sa_dens": (1.35, 0.1), "Fioo_q": (0, 400), "So_v": (0, 0.1), "So_dhdx": (0, 1e-6), "So_dhdy": (0, 0)}
 MILD = {"Sa_u": (4, 3), "Sa_v": (-2, 2), "So_t": (272.5, 1)}
-WATCHED = ("_hold", "_last", "_sent_heat")  # what the ice notes of its imports when no coupler tells their timing
+WATCHED = ("_hold", "_last")  # what the ice notes of its imports when no coupler tells their timing
 FOLDERS = ("output/ice", "harness")
 CONSERVE = ":remapMethod=conserve:srcMaskValues=0:dstMaskValues=0"
 WITH_PARTNER = f"@3600; MED; MED -> ICE {CONSERVE}; ICE; ICE -> SUM {CONSERVE}; SUM; @"
@@ -123,7 +124,7 @@ def test_the_ice_gives_the_harnesss_bits_and_both_sides_count_the_same_fluxes(fo
 def test_three_caps_on_their_own_ranks_match_seaice_run_and_continue_from_an_alarm(folder):
     air = {"model": "flux", "air_temperature": "= 250 + 9 * (lat < 90) * sin(lon * degree + t / hour)"}
     air |= {"eastward_wind": 9, "northward_wind": "= 5 * (lat < 90) * cos(lon * degree)"}
-    ice = {"grid": "grid.nc", "subcycles": 20, "initial_ice": "sst", "atmosphere": "cell_flux"}
+    ice = {"grid": "grid.nc", "subcycles": 20, "initial_ice": "sst", "atmosphere": "cell_flux", "ocean_lag": 0}
     tables = {"run": {"days": 0.25, "step": 3600}, "ice": ice, "atmosphere": air, "ocean": {"model": "slab"}}
     history = {"history": {"4h": {"variables": ["sivol", "siu", "tos"], "precision": "double", "overlap": True}}}
     write_case(folder, tables | history, FOLDED)
