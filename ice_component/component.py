@@ -1,6 +1,5 @@
 """The ice as a component: init, run and finalize."""
 
-import math
 from collections.abc import Collection, Mapping
 from os import PathLike
 from typing import Any, cast
@@ -23,13 +22,14 @@ from ice_component.diagnostics.simip import Outputs
 from ice_component.errors import InputError, ModelError, PhaseError, suggestion
 from ice_component.grid.domain import Domain
 from ice_component.grid.grid import Grid
-from ice_component.grid.sphere import signed_area, unit_vectors
+from ice_component.grid.sphere import is_crossed, signed_area, unit_vectors
 from ice_component.interface import exports as exported
 from ice_component.interface.cmeps import Cmeps
 from ice_component.interface.held_fluxes import HeldFluxes
 from ice_component.interface.held_sea import HeldSea
 from ice_component.interface.imports import DEFAULT_CLOUD, awaited_imports, import_defaults
 from ice_component.model import initial
+from ice_component.model.edits import require_sound_ice
 from ice_component.model.footprint import require_room_on
 from ice_component.model.step import IceModel
 from ice_component.parameters import Parameters
@@ -137,6 +137,7 @@ class IceComponent(Component):
         return describe_traps(self.domain.grid, self.parameters)
 
     def _init(self, imports: State, exports: State, clock: Clock) -> None:
+        self._model.count_steps(clock.step)
         categories = self.parameters.categories
         levels = {None: 0, "category": categories, "column": categories + 1}
         for name, default in import_defaults(self.parameters).items():
@@ -175,6 +176,7 @@ class IceComponent(Component):
 
     def _run(self, imports: Mapping[str, Floats], exports: State, clock: Clock) -> None:
         model = self._model
+        steps = model.count_steps(clock.step)
         if self._awaits_sst[0]:
             self._start_from_sst(imports)
         if self.parameters.thermodynamics:
@@ -185,7 +187,6 @@ class IceComponent(Component):
         if self._held_fluxes:
             imports = self._held_fluxes.begin_interval(self._imported, imports, clock.step)
         model.begin_interval(self._cmeps.begin_interval(imports) if self._cmeps else imports)
-        steps = math.ceil(clock.step / (self.parameters.max_time_step or clock.step))
         try:
             for _ in range(steps):
                 model.step(clock.step / steps)
@@ -193,7 +194,7 @@ class IceComponent(Component):
             raise ModelError(f"In the interval from {clock.time}: {error}") from None
         model.end_interval()
         self._held_sea.end_interval(model.columns.totals, imports, clock.step)
-        self._pile_ups.check(model.state.volume)
+        self._pile_ups.check(model.state.volume, clock.step / steps)
         exported.export_state(exports, model)
         rates = exported.export_fluxes(exports, model, clock.step)
         taken = self._cmeps.end_interval(exports, rates, clock.step) if self._cmeps else rates
@@ -260,8 +261,14 @@ class IceComponent(Component):
             "categories": self.parameters.categories,
             "ice_layers": self.parameters.ice_layers,
             "category_bounds": bounds,
+            "ice_density": self.parameters.ice_density,  # the state holds volumes, so these two set its mass
+            "snow_density": self.parameters.snow_density,
             **{f"{content.name}_on": content.carrier for content in self._model.state.layout.optional},
         }
+
+    def _check_edited(self, arrays: Mapping[str, Array]) -> None:
+        super()._check_edited(arrays)
+        require_sound_ice(arrays, self._model.state.layout, self.domain, self._model.p)
 
     def _resume(self) -> None:
         self._model.resume(self._lacking, self._tracer_values)
@@ -272,10 +279,17 @@ class IceComponent(Component):
 
 
 def _require_usable(grid: Grid) -> None:
-    if not grid.right_handed and grid.lon_corners is not None and grid.lat_corners is not None:
-        turns_left = signed_area(unit_vectors(grid.lon_corners, grid.lat_corners)) > 0
-        if (odd := grid.mask & (turns_left == (turns_left[grid.mask].mean() < 0.5))).any():
-            j, i = np.argwhere(odd)[0]
-            raise InputError(f"The grid's sea cell (j={j}, i={i}) is inside out: its corners run the other way round.")
+    if grid.lon_corners is not None and grid.lat_corners is not None and grid.mask.any():
+        corners = unit_vectors(grid.lon_corners[grid.mask], grid.lat_corners[grid.mask])
+        turns_left = signed_area(corners) > 0
+        faults = {
+            "is twisted: its corners do not go round it, so two edges cross": is_crossed(corners)
+            & (not grid.has_own_sizes),
+            "is inside out: its corners run the other way round": turns_left == (turns_left.mean() < 0.5),
+        }
+        for fault, cells in faults.items():
+            if cells.any():
+                j, i = np.argwhere(grid.mask)[cells.argmax()]
+                raise InputError(f"The grid's sea cell (j={j}, i={i}) {fault}.")
     if grid.topology.fold == "T" and grid.mask[-1, [0, grid.shape[1] // 2]].any():
         raise InputError("The two cells on which the grid's fold pivots must be land.")

@@ -1,15 +1,14 @@
 """What `seaice check` warns of: input that lets a run start, but would spoil it or its report."""
 
+import math
 from collections.abc import Iterator
 from datetime import timedelta
 
 from coupler_adapters.forcing import ForcingFile
 from coupler_adapters.harness.driver.simulation import Simulation
+from ice_component.dynamics import runaway
 from ice_component.errors import InputError
 from ice_component.parameters import Parameters
-from ice_component.transport.driver import MAX_COURANT, MAX_SUBSTEPS
-
-_DRIFT = 0.5  # m s-1, of ice in a gale
 
 
 def cautions(simulation: Simulation, steps: int) -> list[str]:
@@ -20,12 +19,13 @@ def cautions(simulation: Simulation, steps: int) -> list[str]:
 def _about_small_cells(simulation: Simulation) -> Iterator[str]:
     ice, settings = simulation["ice"], simulation.case.components["ice"].settings
     if isinstance(settings, Parameters) and settings.dynamics and ice.grid.mask.any():
-        step = min(ice.clock.step, settings.max_time_step or ice.clock.step)
-        side = min(ice.grid.dx[ice.grid.mask].min(), ice.grid.dy[ice.grid.mask].min())
-        if _DRIFT * step > MAX_COURANT * MAX_SUBSTEPS * side:
+        step = ice.clock.step / math.ceil(ice.clock.step / (settings.max_time_step or ice.clock.step))
+        side = runaway.narrowest_side(ice.grid)
+        if step > runaway.safe_step(side, settings):
             yield (
-                f"[ice] The narrowest cell is {side:.3g} m wide. In a step of {step:g} s, ice that drifts at {_DRIFT} "
-                "m/s there would end the run. Sizes are in metres; if they are right, set ice.max_time_step."
+                f"[ice] The narrowest cell is {side:.4g} m wide. In a step of {step:g} s, the solver can drive thick "
+                "ice there to absurd speeds, which ends the run. Sizes are in metres; if they are right, set "
+                f"{runaway.remedy(side, step, settings)}."
             )
 
 

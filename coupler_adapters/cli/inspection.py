@@ -29,7 +29,13 @@ from ice_component.io.restart import FORMAT, RestartFile
 from ice_component.parameters import Parameters
 
 Facts = dict[str, Any]
-_GRIDS_ALONE = ("NEMO", "MOM6 supergrid", "SCRIP")  # layouts whose other variables only describe the grid
+_GRIDS_ALONE = (
+    "NEMO",
+    "MOM6 supergrid",
+    "SCRIP",
+    "ESMF mesh",
+    "OASIS",
+)  # layouts whose other variables only describe the grid
 _LONGEST_SERIES = 5e7  # values; the grid may have been refused for its size
 _NAMELIST = re.compile(r"^\s*[&$]\w+", re.MULTILINE)
 _TABLE = re.compile(r"^\s*\[[\w. ]+\]\s*(#.*)?$|^\s*(title|run|ice)[\w.]*\s*=", re.MULTILINE | re.IGNORECASE)

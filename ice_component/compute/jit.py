@@ -22,6 +22,8 @@ import platformdirs
 from filelock import FileLock
 from numba.extending import register_jitable
 
+from ice_component.compute.seal import sealed
+
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 # numba's default error model tests every division for zero, which stops vectorisation.
@@ -69,11 +71,11 @@ def kernel(function: Function) -> Function:
         dispatcher = numba.njit(cache=True, nogil=True, no_cfunc_wrapper=True, **_FLAGS)(function)
     finally:
         numba.config.CACHE_DIR = users_choice
-    compile_or_load = dispatcher.compile
+    compile_or_load, name = dispatcher.compile, function.__name__
 
     def one_process_at_a_time(signature: Any) -> Any:
         # The first rank to arrive compiles; the others wait and then find its result in the cache.
-        with FileLock(folder / f"{function.__name__}.lock", is_singleton=True):
+        with FileLock(folder / f"{name}.lock", is_singleton=True), sealed(Path(dispatcher.stats.cache_path), name):
             return compile_or_load(signature)
 
     dispatcher.compile = one_process_at_a_time

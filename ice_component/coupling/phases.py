@@ -4,6 +4,8 @@ from abc import ABC, abstractmethod
 from collections.abc import Collection, Mapping
 from os import PathLike
 
+import numpy as np
+
 from ice_component.compute.arrays import Array, Floats
 from ice_component.coupling.checks import Shapes, checked_imports, require_writable_exports
 from ice_component.coupling.clock import Clock
@@ -133,7 +135,16 @@ class Component(ABC):
 
     def _restart_section(self) -> Section:
         arrays, identity = self._restart_arrays(), self._restart_identity()
-        return Section(arrays, self.domain, identity, self._restart_additions(), self._lacking)
+        return Section(arrays, self.domain, identity, self._restart_additions(), self._lacking, self._check_edited)
+
+    def _check_edited(self, arrays: Mapping[str, Array]) -> None:
+        """Raise an InputError if the model cannot start from these arrays. Its text ends a longer sentence."""
+        for name, values in arrays.items():
+            is_map = values.ndim > 1
+            if (bad := ~np.isfinite(values) & (self.domain.sea if is_map else True)).any():
+                first = tuple(np.argwhere(bad)[0])
+                place = f" in {self.domain.describe_cell(*first[-2:])}" if is_map else ""
+                raise InputError(f"{name} is {values[first]}{place}")
 
     def _resume(self) -> None:  # noqa: B027 (most models need nothing here)
         """Rebuild whatever derives from the arrays that a restart has just filled."""

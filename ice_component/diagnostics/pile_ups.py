@@ -5,6 +5,7 @@ import warnings
 import numpy as np
 
 from ice_component.compute.arrays import Floats, Integers
+from ice_component.dynamics import runaway
 from ice_component.grid.domain import Domain
 from ice_component.grid.grid import Grid
 from ice_component.parameters import Parameters
@@ -41,15 +42,10 @@ class PileUpWatch:
 
     def __init__(self, domain: Domain, parameters: Parameters) -> None:
         self._domain, self._limit = domain, parameters.warning_thickness
-        self._advice = ""
-        if parameters.dynamics and parameters.solver == "evp":
-            self._advice = (
-                " Unless the forcing explains it, the noise of EVP is ridging the ice:"
-                " set a shorter max_time_step, more subcycles, or solver = 'adaptive_evp'."
-            )
+        self._parameters = parameters
 
-    def check(self, volume: Floats) -> None:
-        """`volume` is per cell area. All ranks call this."""
+    def check(self, volume: Floats, dt: float) -> None:
+        """`volume` is per cell area, and `dt` the ice's step. All ranks call this."""
         domain, own = self._domain, float(volume.max())
         thickest = domain.ranks.max(own)
         if thickest > self._limit:
@@ -57,5 +53,16 @@ class PileUpWatch:
             _, place = max(domain.ranks.allgather((own, domain.describe_cell(j, i))))
             if domain.ranks.rank == 0:
                 message = f"The ice has piled up to a mean thickness of {thickest:.1f} m in {place}."
-                warnings.warn(message + self._advice, RuntimeWarning, stacklevel=1)
+                warnings.warn(message + self._advice(dt), RuntimeWarning, stacklevel=1)
             self._limit = 2 * thickest
+
+    def _advice(self, dt: float) -> str:
+        parameters, side = self._parameters, runaway.narrowest_side(self._domain.grid)
+        if parameters.dynamics and dt > 2 * runaway.safe_step(side, parameters):
+            return f" The step is far too long for the narrowest cells: set {runaway.remedy(side, dt, parameters)}."
+        if parameters.dynamics and parameters.solver == "evp":
+            return (
+                " Unless the forcing explains it, the noise of EVP is ridging the ice:"
+                " set a shorter max_time_step, more subcycles, or solver = 'adaptive_evp'."
+            )
+        return ""

@@ -105,7 +105,8 @@ class Grid:
     ) -> "Grid":
         """A curvilinear grid from its centres (y, x) and corners (y, x, 4), in degrees.
 
-        Cell edges are great circles. A periodic seam and a tripolar fold are detected.
+        Cell edges are great circles. The corners may come in any order that all cells share.
+        A periodic seam and a tripolar fold are detected.
         """
         lons, lats, corner_lons, corner_lats = _checked_positions(lon, lat, lon_corners, lat_corners)
         sea = _checked_mask(mask, checked_shape(lons.shape[1], lons.shape[0]))
@@ -145,7 +146,7 @@ class Grid:
         sea_values: Sequence[float] | None = None,
         all_sea: bool = False,
     ) -> "Grid":
-        """Read a grid of NEMO, POP, CICE or MOM6, or a SCRIP or CF file.
+        """Read a grid of NEMO, POP, CICE or MOM6, a file of SCRIP, OASIS or CF, or an ESMF mesh.
 
         A halo is left out, and the sea is looked for in the file and beside it. To settle the sea, name the file
         (`mask`), the variable in it and its values at sea, or set `all_sea`.

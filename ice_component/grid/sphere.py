@@ -2,7 +2,9 @@
 
 import numpy as np
 
-from ice_component.compute.arrays import Floats
+from ice_component.compute.arrays import Floats, Mask
+
+_CLEAR_TURN = 1e-3  # of a cell's largest; corners that coincide turn either way by round-off
 
 
 def unit_vectors(lon: Floats, lat: Floats) -> Floats:
@@ -32,6 +34,14 @@ def signed_area(corners: Floats) -> Floats:
     """The area of quadrilaterals (..., 4, 3) with great-circle edges; positive if anticlockwise."""
     a, b, c, d = np.moveaxis(corners, -2, 0)
     return _triangle(a, b, c) + _triangle(a, c, d)
+
+
+def is_crossed(corners: Floats) -> Mask:
+    """Whether two edges of each quadrilateral (..., 4, 3) cross: it then turns left twice and right twice."""
+    points = np.moveaxis(corners, -2, 0)
+    turns = np.array([_triangle(points[k - 2], points[k - 1], points[k]) for k in range(4)])
+    clear = _CLEAR_TURN * np.abs(turns).max(axis=0) + 1e-20
+    return np.asarray(((turns > clear).sum(axis=0) == 2) & ((turns < -clear).sum(axis=0) == 2))
 
 
 def _triangle(a: Floats, b: Floats, c: Floats) -> Floats:

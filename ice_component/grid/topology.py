@@ -6,6 +6,7 @@ from typing import Literal
 import numpy as np
 
 from ice_component.compute.arrays import Floats, Integers, Mask
+from ice_component.grid.sphere import is_crossed
 
 Point = Literal["T", "U", "V", "F"]  # centre, east face, north face, north-east corner
 Fold = Literal["T", "F"] | None
@@ -39,6 +40,8 @@ class Topology:
 
 def in_index_order(centres: Floats, corners: Floats) -> list[int]:
     """The order that lists corners as (low x, low y), (high x, low y), (high x, high y), (low x, high y)."""
+    around = _around(corners)
+    corners = corners[..., around, :]
     edges = corners + np.roll(corners, -1, axis=-2)  # edge k joins corners k and k + 1
     edges = edges / np.maximum(np.linalg.norm(edges, axis=-1, keepdims=True), 1e-300)
 
@@ -47,11 +50,18 @@ def in_index_order(centres: Floats, corners: Floats) -> list[int]:
         return int(np.bincount(distance.argmin(axis=-1).ravel()).argmax())
 
     if min(centres.shape[:2]) < 2:
-        return [0, 1, 2, 3]
+        return around
     east, north = edge_towards(edges[:, :-1], centres[:, 1:]), edge_towards(edges[:-1], centres[1:])
     if (east - north) % 4 == 1:
-        return [(east + 2 - k) % 4 for k in range(4)]
-    return [(east - 1 + k) % 4 for k in range(4)]
+        return [around[(east + 2 - k) % 4] for k in range(4)]
+    return [around[(east - 1 + k) % 4] for k in range(4)]
+
+
+def _around(corners: Floats) -> list[int]:
+    """The order that goes round most cells. Some files list the corners row by row, or column by column."""
+    cells = corners.reshape(-1, 4, 3)
+    some = cells[np.linspace(0, len(cells) - 1, min(len(cells), 1000)).astype(int)]
+    return min(([0, 1, 2, 3], [0, 1, 3, 2], [0, 2, 1, 3]), key=lambda order: is_crossed(some[:, order]).sum())
 
 
 def detect_topology(centres: Floats, corners: Floats, sea: Mask) -> Topology:

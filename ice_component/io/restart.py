@@ -1,7 +1,7 @@
 """The restart file: one NetCDF group per section, one checksummed variable per array, on whole grids."""
 
 import zlib
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from itertools import groupby
@@ -36,6 +36,9 @@ class Section:
     identity: Identity = field(default_factory=dict)  # what writer and reader must share, besides the grid
     optional: Collection[str] = ()  # arrays that keep their present values if the file lacks them
     lacking: set[str] = field(default_factory=set)  # `restore` notes here which of them it did lack
+    check_edited: Callable[[Mapping[str, Array]], None] | None = (
+        None  # sees the file's arrays, if one lacks its checksum
+    )
 
 
 def write_restart(path: str | PathLike[str], ranks: Ranks, sections: Mapping[str, Section]) -> None:
@@ -119,6 +122,7 @@ class RestartFile:
             for name, section in sections.items():
                 self._require_identity(name, section)
                 self._require_arrays(name, section)
+                self._require_sound_edits(name, section)
         with self._ranks.failing_together(), self._reading():
             for name, section in sections.items():
                 section.lacking.clear()
@@ -186,6 +190,15 @@ class RestartFile:
                 raise self.refusal(f"it lacks the array {name}/{key}, which this run's settings need")
             if variable is not None and variable.shape != shape:
                 raise self.refusal(f"its array {name}/{key} has shape {variable.shape}, but this run needs {shape}")
+
+    def _require_sound_edits(self, name: str, section: Section) -> None:
+        held = {key: self._variables[path] for key in section.arrays if (path := f"{name}/{key}") in self._variables}
+        if section.check_edited and any("crc32" not in variable.ncattrs() for variable in held.values()):
+            places = {key: Part(section.arrays[key], section.domain).place for key in held}
+            try:
+                section.check_edited({key: np.asarray(held[key][place]) for key, place in places.items()})
+            except InputError as error:
+                raise self.refusal(f"in its edited {name}, {error}") from None
 
 
 def walk_groups(parent: Any) -> Iterator[tuple[str, Any]]:

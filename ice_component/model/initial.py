@@ -35,7 +35,8 @@ class Slabs(NamedTuple):
     age: Floats  # s
 
 
-_LIMITS = Slabs(*np.array([(0, 1), (0, 1000), (0, 100), (190, 273.15), (190, 273.15), (0, 30), (0, 1e13)]))
+LIMITS = Slabs(*np.array([(0, 1), (0, 1000), (0, 100), (190, 273.15), (190, 273.15), (0, 30), (0, 1e13)]))
+MOST_COVER = 1 + 1e-5  # of all categories together, with the round-off of single precision
 
 
 def spread(given: Slabs, parameters: Parameters) -> Slabs:
@@ -56,7 +57,7 @@ def checked_slabs(given: dict[str, ArrayLike], domain: Domain, parameters: Param
     by_category = any(np.ndim(values) == 3 for values in list(given.values())[:2])
     shape = (parameters.categories, *domain.shape) if by_category else domain.shape
     relevant, arrays = np.broadcast_to(domain.sea, shape), []
-    for (name, values), (low, high) in zip(given.items(), _LIMITS, strict=True):
+    for (name, values), (low, high) in zip(given.items(), LIMITS, strict=True):
         try:
             array = np.broadcast_to(_unmasked(values), shape)
         except (TypeError, ValueError):
@@ -74,7 +75,7 @@ def checked_slabs(given: dict[str, ArrayLike], domain: Domain, parameters: Param
         arrays.append(np.where(relevant, array, low))
         relevant = relevant & (arrays[0] > 0)
     slabs = Slabs(*arrays)
-    if by_category and slabs.area.sum(axis=0).max() > 1 + 1e-5:
+    if by_category and slabs.area.sum(axis=0).max() > MOST_COVER:
         raise InputError(f"The initial concentrations of a cell add up to {slabs.area.sum(axis=0).max():g}, above 1.")
     return slabs if by_category else spread(slabs, parameters)
 
@@ -101,7 +102,7 @@ def warn_of_ice_on_land(concentration: ArrayLike, thickness: ArrayLike, domain: 
     """Ice on land shows that a field was made for another coast. Fill values there do not. All ranks call this."""
     area, height, _ = np.broadcast_arrays(_unmasked(concentration), _unmasked(thickness), domain.sea[None])
     is_map = np.shape(concentration)[-2:] == domain.shape
-    is_ice = (area > 0) & (area <= _LIMITS.area[1]) & (height > 0) & (height <= _LIMITS.thickness[1])
+    is_ice = (area > 0) & (area <= LIMITS.area[1]) & (height > 0) & (height <= LIMITS.thickness[1])
     volume = np.multiply(area, height, out=np.zeros(area.shape), where=is_map & is_ice & ~domain.sea).sum(axis=0)
     cells = np.argwhere(volume > 0)
     own = len(cells), (volume * domain.local(domain.grid.area)).sum(), [domain.describe_cell(*at) for at in cells[:3]]

@@ -8,11 +8,13 @@ from ice_component.columns.driver import Columns
 from ice_component.compute.arrays import Array, Floats
 from ice_component.compute.threads import Threads
 from ice_component.coupling.ledger import Amounts
-from ice_component.dynamics import planes
+from ice_component.coupling.substeps import count_substeps
+from ice_component.dynamics import planes, runaway
 from ice_component.dynamics.drag import Drag
 from ice_component.dynamics.momentum import Momentum
 from ice_component.dynamics.motion import Motion
 from ice_component.dynamics.solver import EvpSolver
+from ice_component.errors import InputError
 from ice_component.grid.domain import Domain
 from ice_component.grid.halo import Halo
 from ice_component.grid.metrics import Metrics
@@ -24,6 +26,8 @@ from ice_component.surface import inputs
 from ice_component.surface.forcing import GriddedForcing
 from ice_component.transport.diffusion import Diffusion
 from ice_component.transport.driver import Transport
+
+_MOST_SUBCYCLES = 10**8  # in one interval
 
 
 class IceModel:
@@ -52,12 +56,28 @@ class IceModel:
             self.boundaries = OpenBoundaries(halo, self.state, self.momentum, parameters, self.p)
             self.imported_at_rim = np.zeros((len(Amounts._fields), *domain.shape))  # in this coupling interval
 
+    def count_steps(self, seconds: float) -> int:
+        """In a coupling interval. Settings under which it would never end are refused."""
+        parameters = self.parameters
+        longest = parameters.max_time_step or seconds
+        steps = count_substeps(seconds / longest, seconds, f"max_time_step = {longest:g}")
+        if parameters.dynamics and steps * parameters.subcycles > _MOST_SUBCYCLES:
+            raise InputError(
+                f"max_time_step = {longest:g} and subcycles = {parameters.subcycles} would make "
+                f"{steps * parameters.subcycles:.3g} subcycles in {seconds:g} s. "
+                f"The most that are run is {_MOST_SUBCYCLES:,}."
+            )
+        if parameters.dynamics and self.diffusion:
+            self.diffusion.count_substeps(seconds)
+        return steps
+
     def step(self, dt: float) -> None:
         self._feel_air()
         reached = None
         if self.parameters.dynamics:
             self._find_velocity(dt)
-            self.transport.step(self.momentum.flow[: planes.V + 1], self.momentum.centres[planes.CONCENTRATION], dt)
+            velocity, concentration = self.momentum.flow[: planes.V + 1], self.momentum.centres[planes.CONCENTRATION]
+            self.transport.step(velocity, concentration, dt, self._check_speed)
             reached = self.transport.reached
             if self.diffusion:
                 self.diffusion.step(dt)
@@ -82,6 +102,10 @@ class IceModel:
             self.boundaries.prepare_velocities()
         self.solver.solve(self.boundaries.set_velocities if self.boundaries else None)
         momentum.find_motion(self.motion, dt)
+
+    def _check_speed(self, courant: float, dt: float) -> None:
+        if courant > runaway.SUSPECT_COURANT:
+            runaway.require_credible_speed(self.momentum, self.halo, dt, self.parameters)
 
     def _impose_boundaries(self, boundaries: OpenBoundaries) -> None:
         before = self._amounts(self.state.ice[..., boundaries.rim])

@@ -7,6 +7,7 @@ import numpy as np
 from ice_component.compute.arrays import Floats
 from ice_component.compute.jit import kernel
 from ice_component.contents.table import AREA
+from ice_component.coupling.substeps import count_substeps
 from ice_component.grid.halo import WIDTH, Halo, Planes
 from ice_component.grid.metrics import Metrics, east, north
 from ice_component.parameters import Parameters
@@ -34,6 +35,7 @@ class Diffusion:
             self._conductance.sum(axis=0) + np.roll(self._conductance[0], 1, 1) + np.roll(self._conductance[1], 1, 0)
         )
         self._fastest = halo.domain.ranks.max(float((faces / m.area)[halo.interior].max()))  # s-1
+        self._cause = f"On these cells, diffusivity = {parameters.diffusivity:g}"
 
         self._means = state.carried[:, :, MEAN].transpose(1, 0, 2)
         self._start, self._guess = halo.zeros(2, len(self._means))
@@ -41,9 +43,12 @@ class Diffusion:
         self._exchange_start = halo.exchange_for(Planes(self._start), reach=1)
         self._exchange_guess = halo.exchange_for(Planes(self._guess), reach=1)
 
+    def count_substeps(self, seconds: float) -> int:
+        return count_substeps(self._fastest * seconds / 0.5, seconds, self._cause)
+
     def step(self, dt: float) -> None:
         """Substeps keep fields positive. Every iterate is a sum of fluxes, so it conserves, converged or not."""
-        substeps = max(math.ceil(self._fastest * dt / 0.5), 1)
+        substeps = self.count_substeps(dt)
         contraction = max(self._fastest * dt / substeps, _TOLERANCE)
         iterations = 1 + math.ceil(math.log(_TOLERANCE) / math.log(contraction))
         quantities = self._state.ice.shape[1]

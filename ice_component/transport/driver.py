@@ -2,6 +2,7 @@
 
 import math
 import warnings
+from collections.abc import Callable
 
 import numpy as np
 
@@ -19,6 +20,8 @@ from ice_component.transport.moments import MEAN, X, Y
 MAX_COURANT = 0.5  # on any face, in a substep
 MAX_OUTFLOW = 0.9  # through all four faces: the first sweep must leave enough of a cell for the second
 MAX_SUBSTEPS = 1000
+
+Check = Callable[[float, float], None] | None  # sees the largest Courant number and the step, before any ice moves
 
 
 class Transport:
@@ -54,13 +57,13 @@ class Transport:
         """The cells that the last step may have changed."""
         return self.strips.near[self._halo.interior].copy()
 
-    def step(self, velocity: Floats, concentration: Floats, dt: float) -> None:
+    def step(self, velocity: Floats, concentration: Floats, dt: float, check: Check = None) -> None:
         """`velocity` (U and V, y, x) and the concentration before the step are padded, with halos filled."""
         carried, sweeps = self._state.carried, self._sweeps
         find_strips(self.strips, concentration, 0.0, prather.FIRST_ROW, True)
         np.subtract(1.0, concentration, out=carried[:, -1, MEAN])
         np.multiply(velocity, self._face_lengths, out=sweeps.swept)
-        substeps = self._count_substeps(dt)
+        substeps = self._count_substeps(dt, check)
         sweeps.swept[:] *= dt / substeps
         read = _widened(_widened(self.strips.covered, 0), 1)
         for substep in range(substeps):
@@ -84,12 +87,14 @@ class Transport:
             )
         )
 
-    def _count_substeps(self, dt: float) -> int:
+    def _count_substeps(self, dt: float, check: Check) -> int:
         domain = self._halo.domain
         _find_courant(self._courant, self._sweeps.swept, self._sweeps.area, dt, self._halo.width)
         own = float(self._courant.max())
         own = own if math.isfinite(own) else math.inf
         courant = domain.ranks.max(own)
+        if check:
+            check(courant, dt)
         if courant > 1 and (not self._warned or courant > MAX_COURANT * MAX_SUBSTEPS):
             self._report(own, courant)
         return max(math.ceil(courant / MAX_COURANT), 1)
@@ -99,7 +104,10 @@ class Transport:
         j, i = np.unravel_index(self._courant.argmax(), domain.shape)
         _, place = max(domain.ranks.allgather((own, domain.describe_cell(int(j), int(i)))))
         if courant > MAX_COURANT * MAX_SUBSTEPS:
-            raise ModelError(f"Dynamics broke down: the Courant number is {courant:.3g} in {place}.")
+            raise ModelError(
+                f"Dynamics broke down: the Courant number is {courant:.3g} in {place}. "
+                "Cell sizes are in metres; if they are right, set a shorter max_time_step."
+            )
         if domain.ranks.rank == 0:
             message = f"The ice's Courant number is {courant:.2f} in {place}; transport takes substeps."
             warnings.warn(message, RuntimeWarning, stacklevel=1)

@@ -8,6 +8,7 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from coupler_adapters.harness.case.roles import LABELS, ROLE_BY_LABEL
+from ice_component.coupling.substeps import SHORTEST_STEP
 from ice_component.errors import InputError, suggestion
 
 MAX_DEPTH = 16
@@ -122,6 +123,8 @@ def _loop(line: str, number: int) -> _Loop:
     step, duration = (None if part in (None, "*") else Fraction(part) for part in match.groups())
     if 0 in (step, duration):
         raise fault(number, "a loop's step and duration must be positive.")
+    if step and float(step) < SHORTEST_STEP:
+        raise fault(number, f"a loop's step must be at least {SHORTEST_STEP:g} s.")
     return _Loop(step, duration, number)
 
 

@@ -39,6 +39,8 @@ class Cells:
     is_plane: bool = False
     is_rectilinear: bool = False
     mask_files: tuple[str, ...] = ()  # the names under which an ocean model keeps the mask beside this file
+    mask_name: str | None = None  # its variable, where such a file holds the masks of several grids
+    is_listed: bool = False  # whether the file's variables have the cells one after another
     notes: tuple[str, ...] = ()
 
 
@@ -96,6 +98,16 @@ def degrees(variable: Any, whole: bool = False, radians: bool = False, like: Any
     if _WEST_OR_SOUTH.fullmatch(units):
         return 0.0 - values
     return np.degrees(values) if units.startswith("rad") or (radians and not units.startswith("deg")) else values
+
+
+def four_each(bounds: Any, centres: Any) -> Floats:
+    """The corners of a map's cells in degrees, (y, x, 4)."""
+    ny, nx = centres.shape[-2:]
+    if bounds.size and bounds.shape[-3:] == (ny, nx, 4):
+        return degrees(bounds, whole=True, like=centres).reshape(-1, ny, nx, 4)[0]
+    if bounds.shape == (4, ny, nx):
+        return np.moveaxis(degrees(bounds, whole=True, like=centres), 0, -1)
+    raise InputError(f"{bounds.name} has the shape {bounds.shape}, not four corners for each of ({ny}, {nx}) cells.")
 
 
 def same_shape(*variables: Any) -> None:

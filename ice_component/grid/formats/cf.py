@@ -9,7 +9,7 @@ import numpy as np
 
 from ice_component.errors import InputError
 from ice_component.grid.formats import projected, rectilinear
-from ice_component.grid.formats.cells import Cells, Pair, attribute, degrees, extents, is_numeric, named
+from ice_component.grid.formats.cells import Cells, Pair, attribute, degrees, extents, four_each, is_numeric, named
 from ice_component.grid.formats.points import around_each, corners_from_one, without_blanks
 from ice_component.grid.formats.storage import Storage
 from ice_component.grid.limits import checked_shape
@@ -131,7 +131,7 @@ def _corners(dataset: netCDF4.Dataset, lon: Any, lat: Any) -> Pair | None:
     if None in bounds:
         bounds = _unattached_bounds(dataset, lon, "lon", "xv"), _unattached_bounds(dataset, lat, "lat", "yv")
     if None not in bounds:
-        return _four_each(bounds[0], lon), _four_each(bounds[1], lat)
+        return four_each(bounds[0], lon), four_each(bounds[1], lat)
     for names in _NODES:
         x, y = (named(dataset, name) for name in names)
         if x is not None and y is not None and x.shape == y.shape == (ny + 1, nx + 1):
@@ -145,12 +145,3 @@ def _unattached_bounds(dataset: netCDF4.Dataset, centres: Any, short: str, in_ce
     names = [form.format(name) for name in (centres.name.lower(), short) for form in _BOUNDS]
     bounds = named(dataset, *names, in_cesm)
     return bounds if bounds is not None and bounds.size == 4 * centres.size else None
-
-
-def _four_each(bounds: Any, centres: Any) -> Any:
-    ny, nx = centres.shape[-2:]
-    if bounds.size and bounds.shape[-3:] == (ny, nx, 4):
-        return degrees(bounds, whole=True, like=centres).reshape(-1, ny, nx, 4)[0]
-    if bounds.shape == (4, ny, nx):
-        return np.moveaxis(degrees(bounds, whole=True, like=centres), 0, -1)
-    raise InputError(f"{bounds.name} has the shape {bounds.shape}, not four corners for each of ({ny}, {nx}) cells.")

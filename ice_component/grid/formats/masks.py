@@ -61,7 +61,7 @@ def find_sea(path: Path, cells: Cells, choice: MaskChoice) -> Sea | None:
 
 
 def declared_sea(dataset: netCDF4.Dataset, cells: Cells) -> Sea | None:
-    """Only what CF or SCRIP defines as the mask. The land of a data set may well hold data."""
+    """Only what CF, SCRIP or ESMF defines as the mask. The land of a data set may well hold data."""
     maps = _Maps(dataset, cells, cells.storage)
     declared = [each for each in maps.variables if kind_of(each) == (0, "declared")]
     return maps.interpreted(declared[0], None) if declared else None
@@ -74,7 +74,8 @@ def _in_other_file(path: Path, cells: Cells, choice: MaskChoice) -> Sea:
             sea = listed("kmt", levels, choice.sea_values) if choice.sea_values else Sea(levels > 0, "kmt is above 0")
         else:
             with open_dataset(path) as dataset:
-                found = _Maps(dataset, cells, _storage_in(dataset, cells)).sea(choice)
+                choice = replace(choice, mask_variable=choice.mask_variable or _own_mask(dataset, cells))
+                found = _Maps(dataset, cells, _storage_in(dataset, cells, choice.mask_variable)).sea(choice)
             if found is None:
                 raise InputError("no variable is a mask, a depth or a field with gaps. Name one in mask_variable.")
             sea = found
@@ -83,11 +84,18 @@ def _in_other_file(path: Path, cells: Cells, choice: MaskChoice) -> Sea:
     return Sea(sea.mask, f"{sea.reason}, in {path.name}")
 
 
-def _storage_in(dataset: netCDF4.Dataset, cells: Cells) -> Storage:
+def _own_mask(dataset: netCDF4.Dataset, cells: Cells) -> str | None:
+    """In a file of OASIS's masks, no other grid's will do."""
+    return cells.mask_name if any(name.endswith(".msk") for name in dataset.variables) else None
+
+
+def _storage_in(dataset: netCDF4.Dataset, cells: Cells, wanted: str | None) -> Storage:
     """How another file holds the grid's cells: with or without the halo, and either way round."""
     own = cells.storage
     storages = []
-    for variable in dataset.variables.values():
+    for variable in sorted(dataset.variables.values(), key=lambda each: each.name != wanted):
+        if _is_listed(variable, cells) and kind_of(variable):
+            return own
         for order in (1, -1):
             dimensions, shape = variable.dimensions[-2:][::order], variable.shape[-2:][::order]
             if shape == own.shape:
@@ -126,7 +134,7 @@ class _Maps:
     def __init__(self, dataset: netCDF4.Dataset, cells: Cells, storage: Storage) -> None:
         self._dataset, self._cells, self._storage = dataset, cells, storage
         numeric = (each for each in dataset.variables.values() if is_numeric(each) and each.size)
-        self.variables = [each for each in numeric if storage.holds(each) or self._is_listed(each)]
+        self.variables = [each for each in numeric if storage.holds(each) or _is_listed(each, cells)]
 
     def sea(self, choice: MaskChoice) -> Sea | None:
         if choice.mask_variable is not None:
@@ -174,9 +182,6 @@ class _Maps:
         names = (each.name for each in cf.find_positions(self._dataset) or ())
         return variable.name in names or bool(_POSITION_UNITS.fullmatch(attribute(variable, "units")))
 
-    def _is_listed(self, variable: Any) -> bool:
-        return self._cells.layout == "SCRIP" and variable.shape == (np.prod(self._storage.shape),)
-
     def _named(self, name: str) -> Any:
         variables = {each.name: each for each in self.variables}
         if name not in variables:
@@ -187,7 +192,7 @@ class _Maps:
     def _values(self, variable: Any) -> Floats:
         """At the first time and level."""
         storage = self._storage
-        if self._is_listed(variable):
+        if _is_listed(variable, self._cells):
             order = "F" if storage.dimensions == ("x", "y") else "C"  # if the axes were exchanged
             return storage.take(floats(variable[:]).reshape(storage.shape, order=order))  # type: ignore[call-overload]
         if hasattr(variable, "scale_factor") and hasattr(variable, "valid_range"):  # which is often in unpacked units
@@ -201,6 +206,10 @@ class _Maps:
 
     def _landmarks(self) -> Landmarks:
         return Landmarks(self._cells.lon, self._cells.lat)
+
+
+def _is_listed(variable: Any, cells: Cells) -> bool:
+    return cells.is_listed and variable.shape == (np.prod(cells.storage.shape),)
 
 
 def _is_of_the_sea(variable: Any) -> bool:

@@ -15,7 +15,7 @@ import numpy as np
 from ice_component.errors import InputError
 from ice_component.files.netcdf import is_netcdf, open_dataset, other_format
 from ice_component.grid import sphere
-from ice_component.grid.formats import cf, mom, nemo, pop, scrip
+from ice_component.grid.formats import cf, esmf_mesh, mom, nemo, oasis, pop, scrip
 from ice_component.grid.formats.assembly import FoundGrid, assembled
 from ice_component.grid.formats.cells import Cells
 from ice_component.grid.formats.halos import arranged
@@ -45,10 +45,10 @@ def grid_from_file(kind: type[Grid], path: Path, choice: MaskChoice, detect: boo
 
 def read_grid(kind: type[Grid], path: str | PathLike[str], choice: MaskChoice | None = None) -> FoundGrid:
     """The grid for an ice or ocean model, with the sea wherever the file shows it."""
-    path = Path(path)
-    cells = _cells(path)
+    path, choice = Path(path), choice or MaskChoice()
+    cells = _cells(path, mask_variable=choice.mask_variable)
     with _blaming(path):
-        sea = find_sea(path, cells, choice or MaskChoice())
+        sea = find_sea(path, cells, choice)
         if sea is not None and not sea.mask.any():
             raise InputError(f"it has no sea: that would be where {sea.reason}. Set mask_variable or sea_values.")
         return assembled(kind, cells, sea)
@@ -105,7 +105,7 @@ def _blaming(path: Path) -> Iterator[None]:
         raise InputError(f"Cannot read {path}: {error}.") from None
 
 
-def _cells(path: Path, variable: str | None = None) -> Cells:
+def _cells(path: Path, variable: str | None = None, mask_variable: str | None = None) -> Cells:
     if path.is_file() and not (is_netcdf(path) or other_format(path)):
         with _blaming(path):
             cells = pop.read_raw(path)
@@ -116,11 +116,11 @@ def _cells(path: Path, variable: str | None = None) -> Cells:
             )
         return arranged(cells)
     with open_dataset(path) as dataset, _blaming(path):
-        return arranged(_in_any_layout(dataset, path, variable))
+        return arranged(oasis.read(dataset, mask_variable) or _in_any_layout(dataset, path, variable))
 
 
 def _in_any_layout(dataset: netCDF4.Dataset, path: Path, variable: str | None) -> Cells:
-    for layout in (scrip, nemo, mom, pop):
+    for layout in (scrip, esmf_mesh, nemo, mom, pop):
         if (cells := layout.read(dataset, path)) is not None:
             return cells
     return cf.read(dataset, variable)

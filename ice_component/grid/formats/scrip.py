@@ -26,4 +26,5 @@ def read(dataset: netCDF4.Dataset, path: Path) -> Cells | None:
         if dataset[name].size != shape[0] * shape[1] * (4 if "corner" in name else 1):
             raise InputError(f"grid_dims is {sizes[0]} x {sizes[1]}, but {name} has the shape {dataset[name].shape}.")
     lon, lat, *corners = (degrees(dataset[name], whole=True).reshape(*shape, -1) for name in _POSITIONS)
-    return Cells("SCRIP", Storage.whole(("y", "x"), shape), lon[..., 0], lat[..., 0], (corners[0], corners[1]))
+    storage = Storage.whole(("y", "x"), shape)
+    return Cells("SCRIP", storage, lon[..., 0], lat[..., 0], (corners[0], corners[1]), is_listed=True)

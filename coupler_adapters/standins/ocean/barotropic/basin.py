@@ -6,12 +6,14 @@ from coupler_adapters.standins.ocean.barotropic.subcycle import MARGIN, Basin
 from ice_component.compute.arrays import Floats
 from ice_component.constants import GRAVITY
 from ice_component.coupling.clock import Clock
+from ice_component.coupling.substeps import count_substeps
 from ice_component.errors import ModelError
 from ice_component.grid.domain import Domain
 from ice_component.grid.halo import Halo, Planes
 from ice_component.grid.metrics import Metrics, around_corner
 
 _MAX_TURN = 0.1  # radians of inertial rotation in one subcycle
+_MOST_SUBCYCLES = 1_000_000  # in one interval; the narrow cells at a pole can need a tenth of that
 _HEADROOM = 5.0  # m that the surface may rise before waves outrun the chosen Courant number
 
 
@@ -62,6 +64,11 @@ def subcycle_rate(domain: Domain, depth: Floats, courant_number: float) -> float
     crossings = np.sqrt(GRAVITY * (depth[sea] + _HEADROOM) * (1 / dx**2 + 1 / dy**2))
     turns = np.abs(grid.coriolis).max() / _MAX_TURN
     return domain.ranks.max(np.max(crossings / courant_number, initial=turns))
+
+
+def count_subcycles(rate: float, seconds: float) -> int:
+    cause = "The cells' sizes, which are in metres, the depth and the Courant number of gravity waves"
+    return count_substeps(seconds * rate, seconds, cause, _MOST_SUBCYCLES)
 
 
 def require_water(domain: Domain, depth: Floats, height: Floats, ocean: str, advice: str) -> None:

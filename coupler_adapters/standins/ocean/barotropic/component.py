@@ -128,6 +128,7 @@ class BarotropicOcean(Component):
         return self._water.gained()
 
     def _init(self, imports: State, exports: State, clock: Clock) -> None:
+        self._water.count_subcycles(clock.step)
         for name in (*BUDGET_FLUXES, "Foxx_taux", "Foxx_tauy"):
             imports.add(name, self.domain)
         for name in ("Si_load_prev", "Si_load"):

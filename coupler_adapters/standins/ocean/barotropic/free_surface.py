@@ -1,12 +1,11 @@
 """Shallow water that carries nothing itself, for an ocean that keeps its own tracers. Its sides are closed."""
 
-import math
 from collections.abc import Mapping
 from typing import NamedTuple
 
 import numpy as np
 
-from coupler_adapters.standins.ocean.barotropic.basin import Axes, make_basin, subcycle_rate
+from coupler_adapters.standins.ocean.barotropic.basin import Axes, count_subcycles, make_basin, subcycle_rate
 from coupler_adapters.standins.ocean.barotropic.subcycle import (
     HEIGHT,
     MARGIN,
@@ -64,13 +63,16 @@ class FreeSurface:
         self.depth = self.basin.depth[self.halo.interior]
         self._subcycle_rate = subcycle_rate(self._domain, self.depth, _COURANT_NUMBER)
 
+    def count_subcycles(self, seconds: float) -> int:
+        return count_subcycles(self._subcycle_rate, seconds)
+
     def rest_under(self, load: Floats) -> None:
         """Lower the surface by a load, in kg m-2."""
         self.height[...] = self.height_mean[...] = np.where(self._domain.sea, -load / WATER_DENSITY, 0.0)
 
     def advance(self, imports: Mapping[str, Floats], seconds: float, phases: tuple[float, float]) -> None:
         """`phases` place the interval's ends in the load's window, 0 to 1."""
-        count = max(math.ceil(seconds * self._subcycle_rate), 1)
+        count = self.count_subcycles(seconds)
         dt, own = seconds / count, self.halo.interior
         self._set_forcing(imports)
         for values in (self._flow.change, *self._sums):

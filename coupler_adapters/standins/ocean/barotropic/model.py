@@ -1,11 +1,16 @@
 """The shallow water of one rank: its arrays, its halos and its subcycles."""
 
-import math
 from collections.abc import Mapping
 
 import numpy as np
 
-from coupler_adapters.standins.ocean.barotropic.basin import Axes, make_basin, require_water, subcycle_rate
+from coupler_adapters.standins.ocean.barotropic.basin import (
+    Axes,
+    count_subcycles,
+    make_basin,
+    require_water,
+    subcycle_rate,
+)
 from coupler_adapters.standins.ocean.barotropic.open_sides import OpenSides
 from coupler_adapters.standins.ocean.barotropic.settings import BarotropicOceanSettings
 from coupler_adapters.standins.ocean.barotropic.subcycle import (
@@ -54,6 +59,9 @@ class ShallowWater:
         self._axes = Axes(domain)
         self._subcycle_rate = subcycle_rate(domain, self.depth, settings.courant_number)
 
+    def count_subcycles(self, seconds: float) -> int:
+        return count_subcycles(self._subcycle_rate, seconds)
+
     def rest_under(self, load: Floats, tracers: Floats) -> None:
         """Start at rest, with the surface lowered by a load (kg m-2), and with T and S as (tracer, y, x)."""
         sea = self._domain.sea
@@ -65,7 +73,7 @@ class ShallowWater:
 
     def advance(self, imports: Mapping[str, Floats], clock: Clock, phases: tuple[float, float]) -> Amounts:
         """Return what entered through open sides. `phases` place the interval's ends in the load's window, 0 to 1."""
-        flow, count = self.flow, max(math.ceil(clock.step * self._subcycle_rate), 1)
+        flow, count = self.flow, self.count_subcycles(clock.step)
         dt, gates = clock.step / count, self.sides.gates
         tides = tide_weights(self._settings.tides, self._settings.tide_ramp, clock.elapsed + dt * np.arange(count + 1))
         self._set_forcing(imports)

@@ -157,6 +157,7 @@ class ColumnOcean(Component):
         if settings.frazil:
             exports.add("Fioo_freezing", self.domain, default=0.0)
         self._start(clock)
+        self._columns.count_steps(clock.step)
         terms = self._columns.surface.terms | ({"interior_restoring": None} if settings.interior_restoring else {})
         self.ledger = Ledger(self.domain, terms | RUNOFF_TERM, self.contents())
         self._export(exports)

@@ -22,6 +22,7 @@ from coupler_adapters.standins.ocean.surface import HEAT_PER_VOLUME, SeaSurface,
 from ice_component.compute.arrays import Floats, Integers
 from ice_component.compute.records import new_record
 from ice_component.coupling.ledger import Ledger
+from ice_component.coupling.substeps import count_substeps
 from ice_component.grid.domain import Domain
 
 # How far a column's flux may depart from the cell's: well beyond what a lead or melting ice brings about.
@@ -89,6 +90,13 @@ class Columns:
         self.read_stretch()
         self.surface.owed *= (before / self.top_thickness).reshape(self._shape)
 
+    def count_steps(self, seconds: float) -> int:
+        """In a coupling interval. Settings under which it would never end are refused."""
+        if self.circulation:
+            self.circulation.surface.count_subcycles(seconds)
+        longest = self._settings.max_time_step or seconds
+        return count_substeps(seconds / longest, seconds, f"max_time_step = {longest:g}")
+
     def advance(
         self,
         imports: Mapping[str, Floats],
@@ -102,7 +110,7 @@ class Columns:
         others = self._receive(imports, seconds)
         totals = {name: total.reshape(self._shape) for name, total in self._totals.items()}
         book_ice(ledger, totals, seconds)
-        steps, admitted = math.ceil(seconds / (settings.max_time_step or seconds)), None
+        steps, admitted = self.count_steps(seconds), None
         if self.circulation:
             totals["Foxx_water"] = totals["Foxx_water"] + rivers.get("Foxx_water", 0.0)
             admitted = self.circulation.advance({**imports, **totals}, seconds, phases) / steps
