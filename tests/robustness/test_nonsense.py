@@ -110,6 +110,6 @@ def test_check_foresees_both():
         assert done.returncode == 0
         return done.stderr
 
-    assert 'set ice.max_time_step = 1000, or ice.solver = "adaptive_evp"' in warning("ice.solver=evp")
-    assert not warning("ice.solver=evp", "ice.max_time_step=1000") and not warning("ice.solver=adaptive_evp")
+    assert 'set ice.max_time_step = 900, or ice.solver = "adaptive_evp"' in warning("ice.solver=evp")
+    assert not warning("ice.solver=evp", "ice.max_time_step=900") and not warning("ice.solver=adaptive_evp")
     assert "[ice] max_time_step = 1e-05" in refusal("check", "column", "--set=ice.max_time_step=1e-5")

@@ -74,7 +74,8 @@ def _in_index_order(cells: Integers) -> Integers:
     if min(cells.shape[:2]) < 2:
         raise InputError(f"{_UNSTRUCTURED}, but its elements form a single row.")
     along_x, along_y = _towards_higher(cells.swapaxes(0, 1)).swapaxes(0, 1), _towards_higher(cells)
-    chosen = [(x * along_x + y * along_y).argmax(axis=-1) for x, y in ((-1, -1), (1, -1), (1, 1), (-1, 1))]
+    # y counts twice, since a pole is on both sides along x.
+    chosen = [(x * along_x + 2 * y * along_y).argmax(axis=-1) for x, y in ((-1, -1), (1, -1), (1, 1), (-1, 1))]
     ordered = np.take_along_axis(cells, np.stack(chosen, axis=-1), axis=-1)
     is_complete = _among(cells, ordered).all(axis=-1, keepdims=True)  # land may lie anywhere
     return np.where(is_complete, ordered, cells)

@@ -74,7 +74,7 @@ def test_an_unsound_edit_is_named_and_changes_nothing(restart, name, place, chan
 
 def test_a_sound_edit_is_taken(restart):
     edit(restart, "contents", ..., lambda contents: contents / 2)
-    assert read(Rig(COAST), restart).run()["Si_ifrac"][1, 1] == pytest.approx(0.45, abs=0.03)
+    assert read(Rig(COAST), restart).model.state.volume[1, 1] == pytest.approx(0.9)
 
 
 @pytest.mark.filterwarnings("ignore:The ice('s Courant number| has piled up)")
