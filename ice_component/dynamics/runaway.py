@@ -20,7 +20,7 @@ SUSPECT_COURANT = 3.0  # below it, even a fast ice edge leaves the pack as it is
 _ABSURD_SPEED = 5.0  # m s-1, beyond twice the free drift
 _USUAL_STRENGTH = 2e4  # N m-2
 # A step is safe if it is within either of two limits: seconds per metre of a cell's side, and per square metre.
-_SAFE = {"evp": (0.3, 1.5e-4), "adaptive_evp": (3.0, 3e-4)}
+_SAFE = {"evp": (0.3, 1.5e-4), "adaptive_evp": (2.0, 3e-4)}
 
 
 def narrowest_side(grid: Grid) -> float:
