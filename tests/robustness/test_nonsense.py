@@ -55,7 +55,7 @@ def test_endless_substeps_of_an_ocean_are_refused_at_init(ocean, settings, side,
 
 
 def test_a_sequence_has_no_shorter_step_than_a_run():
-    with pytest.raises(InputError, match=r"line 1: a loop's step must be at least 0\.001 s"):
+    with pytest.raises(InputError, match=r"a step of 1e-06 s, but the shortest is 0\.001 s"):
         parse_sequence("@0.000001\nICE\n@", ["ice"])
 
 
@@ -103,6 +103,7 @@ def test_a_pile_up_at_far_too_long_a_step_does_not_advise_subcycles():
         Rig(BASIN, ice={"concentration": 0.5, "thickness": 3}, warning_thickness=1).run()
 
 
+@pytest.mark.long
 def test_check_foresees_both():
     def warning(*settings):
         fine = ("ice.grid.nx=4", "ice.grid.ny=4", "ice.grid.dy=3000", *settings)

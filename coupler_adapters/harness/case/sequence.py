@@ -77,6 +77,8 @@ def parse_sequence(text: str, roles: Collection[str], step: float | None = None)
             actions.append(item)
         if len(actions) > MAX_ACTIONS:
             raise InputError(f"run.sequence unrolls to more than {MAX_ACTIONS:,} actions in one coupling step.")
+    if (shortest := min((each.seconds for each in actions if isinstance(each, Advance)), default=1)) < SHORTEST_STEP:
+        raise InputError(f"run.sequence has a step of {shortest:g} s, but the shortest is {SHORTEST_STEP:g} s.")
     for role, seconds in reached.items():
         if not seconds:
             raise InputError(f"run.sequence never runs the {role}. Add the line {LABELS[role]}.")
@@ -123,8 +125,6 @@ def _loop(line: str, number: int) -> _Loop:
     step, duration = (None if part in (None, "*") else Fraction(part) for part in match.groups())
     if 0 in (step, duration):
         raise fault(number, "a loop's step and duration must be positive.")
-    if step and float(step) < SHORTEST_STEP:
-        raise fault(number, f"a loop's step must be at least {SHORTEST_STEP:g} s.")
     return _Loop(step, duration, number)
 
 
