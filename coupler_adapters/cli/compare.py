@@ -82,6 +82,8 @@ def _compare_files(first: Path, second: Path, label: str, result: Comparison) ->
         with open_dataset(first) as one, open_dataset(second) as other:
             a, b = _contents(one), _contents(other)
             for name in dict.fromkeys([*a, *b]):
+                if isinstance(a.get(name, b.get(name)), str) and not (name in a and name in b):
+                    continue  # a setting that an earlier release did not record
                 result.compared += 1
                 if name not in a or name not in b:
                     result.differences.append(f"{label}: {name} is only in {first if name in a else second}")

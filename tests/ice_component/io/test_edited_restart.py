@@ -1,11 +1,14 @@
 """A restart under other materials, or with arrays that someone has edited."""
 
+import shutil
+
 import netCDF4
 import numpy as np
 import pytest
 from support.extremes import STEPS, Ordeal, any_options
 from support.ice import Rig
 
+from coupler_adapters.cli.compare import compare
 from ice_component import Grid
 from ice_component.contents.table import AREA, ICE_ENERGY, SALT, SNOW, VOLUME
 from ice_component.errors import InputError
@@ -36,6 +39,15 @@ def edit(path, name, place, change):
 def test_another_density_is_refused(restart, name, value):
     with pytest.raises(InputError, match=f"but this run has {name} = {value}"):
         read(Rig(COAST, **{name: value}), restart)
+
+
+def test_a_restart_that_does_not_record_the_densities_is_read_and_compares_equal(restart):
+    older = shutil.copy(restart, restart.with_name("older.nc"))
+    with netCDF4.Dataset(older, "a") as file:
+        for name in ("ice_density", "snow_density"):
+            file["ice"].delncattr(name)
+    assert read(Rig(COAST), older).model.state.volume[1, 1] == pytest.approx(1.8)
+    assert compare(restart, older).differences == []
 
 
 def test_other_materials_keep_the_mass_the_salt_and_the_heat(restart):
