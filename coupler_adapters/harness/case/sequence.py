@@ -8,6 +8,7 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from coupler_adapters.harness.case.roles import LABELS, ROLE_BY_LABEL
+from ice_component.coupling.substeps import SHORTEST_STEP
 from ice_component.errors import InputError, suggestion
 
 MAX_DEPTH = 16
@@ -76,6 +77,8 @@ def parse_sequence(text: str, roles: Collection[str], step: float | None = None)
             actions.append(item)
         if len(actions) > MAX_ACTIONS:
             raise InputError(f"run.sequence unrolls to more than {MAX_ACTIONS:,} actions in one coupling step.")
+    if (shortest := min((each.seconds for each in actions if isinstance(each, Advance)), default=1)) < SHORTEST_STEP:
+        raise InputError(f"run.sequence has a step of {shortest:g} s, but the shortest is {SHORTEST_STEP:g} s.")
     for role, seconds in reached.items():
         if not seconds:
             raise InputError(f"run.sequence never runs the {role}. Add the line {LABELS[role]}.")
