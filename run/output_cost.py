@@ -13,7 +13,7 @@ from coupler_adapters.harness.history.series import Series
 from coupler_adapters.harness.history.streams import Stream
 
 PARTS = {
-    "sampling": [(Stream, "after_run"), (Stream, "is_due"), (Stream, "begin")],
+    "sampling": [(Stream, "after_run"), (Stream, "is_due"), (Stream, "after_step")],
     "series": [(Series, "after_step")],
     "writing": [(Stream, "write")],
 }

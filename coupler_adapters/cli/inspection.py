@@ -13,8 +13,9 @@ import tomli_w
 from coupler_adapters.cli.description import describe, summarise
 from coupler_adapters.forcing.file_set import matching
 from coupler_adapters.harness.case.file import builtin_cases
+from coupler_adapters.harness.case.models import UnopenedModel
 from coupler_adapters.harness.case.paths import locate
-from coupler_adapters.harness.case.reader import load_case
+from coupler_adapters.harness.case.reader import read_case
 from coupler_adapters.harness.driver.run_folder import RunFolder
 from coupler_adapters.regrid.weight_file import cell_counts, file_method
 from ice_component.coupling.restart_states import CLOCK
@@ -69,8 +70,13 @@ def _text(path: Path) -> str | None:
 
 
 def _case(name: str | Path) -> Inspection:
-    case = load_case(name)
-    text, notes = case.to_toml(), case.components["ice"].notices
+    case = read_case(name, {}, run_user_code=False)
+    text, notes = case.to_toml(), list(case.components["ice"].notices)
+    notes += [
+        f"[{role}] names code that was not run, so its settings are unchecked and lack that model's defaults."
+        for role, component in case.components.items()
+        if component.model.cls is UnopenedModel
+    ]
     lines = [f"# {case.file}: a case, with every value that a run would use.", *(f"# {note}" for note in notes)]
     return Inspection({"kind": "case", "case": tomllib.loads(text), "notes": notes}, [*lines, *text.splitlines()])
 

@@ -237,8 +237,9 @@ def compare_runs(
 ) -> None:
     """Compare two runs or restarts field by field. Exits with 0 if they are identical and 1 if not."""
     result = compare(first, second)
-    if result.earlier_files:
-        print(f"Left out: {result.earlier_files} history files from before one of the runs resumed.")
+    for number, things in ((result.earlier_files, "files"), (result.earlier_records, "records")):
+        if number:
+            print(f"Left out: {number} history {things} from before one of the runs resumed.")
     if result.differences:
         print(*result.differences[:_MOST_DIFFERENCES], sep="\n")
         print(f"Different: {len(result.differences)} of {result.compared} arrays and totals.")

@@ -22,22 +22,21 @@ from ice_component.errors import InputError
 from ice_component.grid.ranks import Ranks
 from ice_component.io.restart import RestartFile
 
-_label = Frequency("step").label
-
 
 class HostedRun(Run):
     """Once made, the component has its fields. The cap calls `begin` when the first imports have come."""
 
     def __init__(self, attributes: Attributes, clock: Clock, comm: Any) -> None:
-        self._attributes, self._world = attributes, Ranks(comm)
+        super().__init__(Ranks(comm), Display(Ranks(comm), quiet=True))
+        self._attributes = attributes
         self.folder = RunFolder(attributes.output_folder or Path("output", attributes.role))
-        restart = self._on_first_rank(lambda: self._find_restart(clock))
+        self._on_first_rank(self._own_existing_folder)
+        self._restart = restart = self._on_first_rank(lambda: self._find_restart(clock))
         # A restart that the folder has kept continues it just as its latest does.
         is_own = restart is not None and restart.resolve().parent == self.folder.kept_restarts.resolve()
         self._continued = self.folder.restart if is_own else restart
         self._on_first_rank(self._require_usable_folder)
-        case = _case_on_clock(attributes.case_file, clock, restart, self._world)
-        super().__init__(case, self._world, Display(self._world, quiet=True), restart)
+        self._case = case = _case_on_clock(attributes.case_file, clock, restart, self._world)
         self.bridge = NuopcBridge(is_cold=restart is None)
         self._simulation = self.simulation = solo_simulation(case, attributes.role, comm, self.bridge)
         self.simulation.advertise(restart)
@@ -49,9 +48,7 @@ class HostedRun(Run):
     def begin(self) -> None:
         """Whatever can be refused is refused before the folder is touched."""
         self.simulation.init(self._restart)
-        self._on_first_rank(lambda: self.folder.prepare(self._case, self._continued, self._attributes.overwrite))
-        self.simulation.history_folder = self.folder.history
-        self._timings["start_up"] = perf_counter() - self._began
+        self._move_in(self._continued, self._attributes.overwrite)
 
     def advance(self, drivers: Clock, alarm_rings: bool) -> Path | None:
         """Returns the restart, if one was written."""
@@ -66,7 +63,7 @@ class HostedRun(Run):
             return None
         self._save(keep=alarm_rings)
         self._write_summary()
-        return self.folder.kept_restarts / f"{_label(self._clock.time)}.nc" if alarm_rings else self.folder.restart
+        return self.folder.kept_restart(self._clock) if alarm_rings else self.folder.restart
 
     def end(self) -> dict[str, Any]:
         """Returns the summary."""
@@ -77,6 +74,7 @@ class HostedRun(Run):
         summary = self._write_summary()
         if self._attributes.role == "ice":
             self.draw_report()
+        self.close()
         return summary
 
     def _follow(self, drivers: Clock) -> None:
@@ -96,14 +94,14 @@ class HostedRun(Run):
         """The other components may be continued from any time at which the alarm rang, so those restarts are kept."""
         self._write_restart()
         if keep and not self._case.run.keep_restarts:
-            self._on_first_rank(lambda: self.folder.keep_restart(_label(self._clock.time)))
+            self._on_first_rank(lambda: self.folder.keep_restart(self._clock, self._aside))
         self._saved_at = self._clock.elapsed
 
     def _find_restart(self, clock: Clock) -> Path | None:
         given = self._attributes.restart_file
         if not self._attributes.read_restart:
             return given
-        kept = self.folder.kept_restarts / f"{_label(clock.time)}.nc"
+        kept = self.folder.kept_restart(clock)
         if found := next((file for file in (kept, self.folder.restart) if file.is_file()), given):
             return found
         raise InputError(f"read_restart is set, but there is neither {kept} nor {self.folder.restart}.")

@@ -1,11 +1,11 @@
 """The run of one component of a YAC job, with the harness's clock, history, restarts and run folder."""
 
+from contextlib import closing
 from dataclasses import replace
 from os import PathLike
 from pathlib import Path
 
 from coupler_adapters.harness.case.case import Case
-from coupler_adapters.harness.driver.run_folder import RunFolder
 from coupler_adapters.harness.driver.simulation import Simulation
 from coupler_adapters.harness.driver.solo import solo_simulation
 from coupler_adapters.harness.running.progress import Display
@@ -27,9 +27,8 @@ def run_role(
     def new_simulation() -> Simulation:
         return solo_simulation(case, role, world.comm, YacBridge(case, session), own_schedule(case, role))
 
-    with Display(world, quiet=False, speaker=role) as display:
-        run = Run(case, world, display, None if restart is None else Path(restart))
-        run.start(None if out is None else RunFolder(Path(out)), overwrite, new_simulation)
+    with Display(world, quiet=False, speaker=role) as display, closing(Run(world, display)) as run:
+        run.start(case, out, restart, overwrite, new_simulation)
         run.step_until_done(StopRequest(world))  # never asked: the partners could not agree on a last step
         run.finish()
         if role == "ice":

@@ -13,20 +13,27 @@ PARTIAL = ".partial"
 @contextmanager
 def replacing(path: Path) -> Iterator[Path]:
     """Yield a temporary name. Once the block ends well, that file is flushed to disk and becomes `path`."""
+    with scratch_for(path) as partial:
+        yield partial
+        _flush(partial)
+        partial.replace(path)
+    with suppress(OSError):  # not every system can flush a folder
+        _flush(path.parent, os.O_RDONLY)
+
+
+@contextmanager
+def scratch_for(path: Path) -> Iterator[Path]:
+    """Yield a temporary file beside `path`. A failure within the block is reported as one to write `path`."""
     partial = path.with_name(f".{path.name}{PARTIAL}")
     try:
         partial.write_bytes(b"")  # the system explains a missing folder better than NetCDF does
         yield partial
-        _flush(partial)
-        partial.replace(path)
     except (OSError, RuntimeError) as error:  # NetCDF raises both
         kept = " The previous file is untouched." if path.is_file() else ""
         raise InputError(f"Cannot write {path}: {_cause(error, partial)}.{kept}") from None
     finally:
         with suppress(OSError):
             partial.unlink()
-    with suppress(OSError):  # not every system can flush a folder
-        _flush(path.parent, os.O_RDONLY)
 
 
 def _flush(path: Path, mode: int = os.O_RDWR) -> None:

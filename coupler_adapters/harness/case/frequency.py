@@ -12,7 +12,7 @@ from ice_component.errors import InputError, suggestion
 _WORDS = ("yearly", "monthly", "daily", "step")
 _SPAN = re.compile(r"([1-9]\d{0,5})([hd])")
 _SECONDS = {"h": 3600, "d": 86400}
-_SLACK = 1e-4  # s; sums of a step such as 0.1 s fall short of a whole hour
+SLACK = 1e-4  # s; sums of a step such as 0.1 s fall short of a whole hour
 
 
 def is_frequency(text: str) -> bool:
@@ -38,6 +38,17 @@ class Frequency:
             return clock.elapsed > since
         return self._period(since, clock) != self._period(clock.elapsed, clock)
 
+    def last_boundary(self, elapsed: float, clock: Clock) -> float:
+        """The one at or before a time, both in seconds from the start. That of a calendar may precede the start."""
+        if self.text == "step":
+            return elapsed
+        if span := _SPAN.fullmatch(self.text):
+            length = int(span[1]) * _SECONDS[span[2]]
+            return (elapsed + SLACK) // length * length
+        date = clock.start + timedelta(seconds=elapsed + SLACK)
+        firsts = {"yearly": {"month": 1, "day": 1}, "monthly": {"day": 1}}.get(self.text, {})
+        return (date.replace(hour=0, minute=0, second=0, microsecond=0, **firsts) - clock.start).total_seconds()
+
     def label(self, date: cftime.datetime) -> str:
         """As much of a date as tells one window from the next, fit for a file name."""
         parts = {"yearly": 1, "monthly": 2}.get(self.text, 3)
@@ -49,5 +60,5 @@ class Frequency:
 
     def _period(self, elapsed: float, clock: Clock) -> float | str:
         if span := _SPAN.fullmatch(self.text):
-            return (elapsed + _SLACK) // (int(span[1]) * _SECONDS[span[2]])
-        return self.label(clock.start + timedelta(seconds=elapsed + _SLACK))
+            return (elapsed + SLACK) // (int(span[1]) * _SECONDS[span[2]])
+        return self.label(clock.start + timedelta(seconds=elapsed + SLACK))

@@ -96,7 +96,13 @@ class Model:
         return None
 
 
-def find_model(role: str, name: str, base: Path) -> Model:
+class UnopenedModel:
+    """Stands for a user's class whose code must not run. It takes any settings."""
+
+    def __init__(self, grid: Grid, **settings: Any) -> None: ...
+
+
+def find_model(role: str, name: str, base: Path, run_user_code: bool = True) -> Model:
     """A built-in name, "package.module:Class", or "file.py:Class" relative to `base`."""
     place, _, class_name = BUILT_IN[role].get(name, name).rpartition(":")
     if not place:
@@ -107,6 +113,8 @@ def find_model(role: str, name: str, base: Path) -> Model:
     if place.endswith(".py"):
         place = str(locate(place, base))
         name = f"{place}:{class_name}"
+    if not (run_user_code or name in BUILT_IN[role]):
+        return Model(name, UnopenedModel)
     module = import_place(Path(place) if place.endswith(".py") else place)
     cls = getattr(module, class_name, None)
     if not inspect.isclass(cls):

@@ -44,9 +44,16 @@ def load_case(case: str | PathLike[str] = "global", overrides: Mapping[str, Any]
 
     Relative paths start at the case file; those among the overrides start at the working directory.
     """
-    file, overrides = find_case(case), overrides or {}
+    return read_case(case, overrides or {}, run_user_code=True)
+
+
+def read_case(case: str | PathLike[str], overrides: Mapping[str, Any], run_user_code: bool) -> Case:
+    """Without `run_user_code` the user's own models are not imported, so the case can be shown but not run."""
+    file = find_case(case)
     tables: dict[str, Any] = {"history": {"monthly": {}}} | respelt(read_toml(file))
-    reader = _Reader(respelt(overridden(tables, overrides)), file.resolve().parent, tuple(map(str.lower, overrides)))
+    reader = _Reader(
+        respelt(overridden(tables, overrides)), file.resolve().parent, tuple(map(str.lower, overrides)), run_user_code
+    )
     try:
         return reader.case(file)
     except InputError as error:
@@ -60,6 +67,7 @@ class _Reader:
     tables: dict[str, Any]
     folder: Path
     overridden_keys: tuple[str, ...]
+    run_user_code: bool
     faults: list[str] = field(default_factory=list)
 
     def case(self, file: Path) -> Case:
@@ -131,7 +139,7 @@ class _Reader:
         elif "model" not in own:
             raise InputError(f"The setting 'model' is required. Choose {', '.join(BUILT_IN[role])}, or your own.")
         placement = Placement(**own)
-        model = find_model(role, placement.model, self._base(f"{role}.model"))
+        model = find_model(role, placement.model, self._base(f"{role}.model"), self.run_user_code)
         notices = self._take_namelists(table) if role == "ice" and "namelist" in table else ()
         settings = self._located(self._settings(role, model, table, ice), role)
         source = self._grid_source(role, grid, model, settings, ice)

@@ -77,6 +77,8 @@ class StreamTable(Settings):
     variables: Annotated[tuple[str, ...], BeforeValidator(_as_list)] = setting(
         DEFAULT_VARIABLES, "", "Output variables, patterns such as sidmass*, or exchanged fields", min_length=1
     )
+    snapshots: bool = setting(False, "", "Write the values at the end of each window instead of its means")
+    file_every: HowOften | None = setting(None, "", "Frequency of new files; by default each window has its own")
     precision: Literal["single", "double"] = setting("single", "", "Of the values in the files")
     overlap: bool | Literal["auto"] = setting("auto", "", "Whether a second process writes while the models run")
 

@@ -1,5 +1,6 @@
 """The whole coupled system in one restart file."""
 
+import warnings
 from collections import Counter
 from os import PathLike
 
@@ -40,8 +41,17 @@ def read_checkpoint(file: RestartFile, system: System) -> None:
     for member in system.members.values():
         member.resume()
     for stream in system.streams:
-        if stream not in continued:
-            stream.begin(system.clock)
+        if stream in continued:
+            stream.resume(file, system.clock)
+            continue
+        stream.begin(system.clock)
+        since = f"history/{stream.name}/since"
+        if system.world.rank == 0 and since in file and file.values(since) < system.clock.elapsed:
+            warnings.warn(
+                f"[history.{stream.name}] has changed, so a new window begins at {system.clock.time}. The one that "
+                "was open is kept as far as the earlier run wrote it.",
+                stacklevel=1,
+            )
 
 
 def _states(system: System) -> dict[str, State]:

@@ -17,6 +17,7 @@ from coupler_adapters.harness.driver.planning import plan_steps, read_all_forcin
 from coupler_adapters.harness.driver.summary import summarise
 from coupler_adapters.harness.driver.system import System
 from coupler_adapters.harness.history.series import Series
+from coupler_adapters.harness.history.set_aside import SetAside
 from coupler_adapters.harness.history.streams import Stream, set_straits
 from coupler_adapters.harness.members.grids import build_grids, grids_of_restart, require_room_for_ice
 from coupler_adapters.harness.members.initial_ice import set_initial_ice
@@ -52,6 +53,7 @@ class Simulation:
         self.case = case
         self.clock = self._new_clock(case.schedule.step)
         self.history_folder: str | PathLike[str] | None = None
+        self.set_aside: SetAside | None = None  # by default within the history folder
         self._world = Ranks(comm.Dup() if Ranks(comm).size > 1 else None)
         self._keep = {field_spec(name).name for name in keep}
         self._coupler = coupler or Coupler()
@@ -129,6 +131,14 @@ class Simulation:
     def step(self) -> None:
         """Run the sequence once, and advance the clock by the coupling step."""
         self._lifecycle.require("step", "running")
+        try:
+            self._step()
+        except Exception:
+            for stream in self._system.streams:  # its last records may show what went wrong
+                stream.salvage()
+            raise
+
+    def _step(self) -> None:
         self._coupler.before_step()
         with self._lifecycle.changing():
             since = self.clock.elapsed
@@ -144,7 +154,7 @@ class Simulation:
                 for stream in self._system.streams:
                     if stream.is_due(self.clock):
                         self._write(stream)
-                        stream.begin(self.clock)
+                    stream.after_step(self.clock)
             with self._timing("connectors"):
                 self._coupler.after_step()
                 self._watch.after_step()
@@ -223,7 +233,7 @@ class Simulation:
 
     def _write(self, stream: Stream) -> None:
         if self.history_folder is not None:
-            stream.write(Path(self.history_folder), self.clock)
+            stream.write(Path(self.history_folder), self.clock, self.set_aside)
 
     def _wait_for_history(self) -> None:
         with self._timing("history"):

@@ -1,6 +1,7 @@
 """What a history file says of its grid, its time and its variables, by the CF conventions."""
 
 from collections.abc import Mapping
+from math import prod
 from typing import Any
 
 import netCDF4
@@ -14,6 +15,7 @@ from ice_component.io.slabs import Whole
 
 FILL = 1e20
 _PACKED: dict[str, Any] = {"compression": "zlib", "complevel": 1, "shuffle": True}
+_CHUNK_RECORDS, _CHUNK_VALUES = 512, 4096  # at most, in a chunk of several records
 
 
 def write_grid(dataset: netCDF4.Dataset, grid: Grid) -> None:
@@ -50,23 +52,29 @@ def _has_stray_corners(grid: Grid) -> Mask:
     return ~grid.mask & ((offsets.min(axis=-1) > 0) | (offsets.max(axis=-1) < 0)).any(axis=0)
 
 
-def define_time(dataset: netCDF4.Dataset, clock: Clock) -> None:
+def define_time(dataset: netCDF4.Dataset, clock: Clock, is_series: bool, has_bounds: bool) -> None:
     described = {"standard_name": "time", "units": f"days since {clock.start}", "calendar": clock.start.calendar}
     if clock.start.calendar in ("standard", "proleptic_gregorian", "julian"):
         described["units_metadata"] = "leap_seconds: none"
     dataset.createDimension("time", None)
-    time = dataset.createVariable("time", "f8", ("time",), chunksizes=(1,))
-    time.setncatts(described | {"axis": "T", "bounds": "time_bnds"})
-    dataset.createVariable("time_bnds", "f8", ("time", _dimension(dataset, "bnds", 2)))
+    records = _CHUNK_RECORDS if is_series else 1
+    time = dataset.createVariable("time", "f8", ("time",), chunksizes=(records,))
+    time.setncatts(described | {"axis": "T"})
+    if has_bounds:
+        time.bounds = "time_bnds"
+        dataset.createVariable("time_bnds", "f8", ("time", _dimension(dataset, "bnds", 2)), chunksizes=(records, 2))
 
 
-def define_variable(dataset: netCDF4.Dataset, variable: Variable, whole: Whole) -> None:
+def define_variable(dataset: netCDF4.Dataset, variable: Variable, whole: Whole, is_series: bool) -> None:
+    """`is_series` says that the file will have many records."""
     gridded = variable.place != "whole"
     plane = ("y", "x") if gridded else ()
     sizes = whole.shape[:-2] if gridded else whole.shape
     levels = [_dimension(dataset, variable.levels or "level", size) for size in sizes]
     labels = _write_levels(dataset, levels[0], variable.coordinate) if variable.coordinate else ""
     storage: dict[str, Any] = _PACKED | {"chunksizes": (1,) * (1 + len(levels)) + whole.shape[-2:]} if gridded else {}
+    if is_series and (records := min(_CHUNK_VALUES // prod(whole.shape), _CHUNK_RECORDS)) > 1:
+        storage = {"chunksizes": (records, *whole.shape)}  # not packed: a packed chunk that grows leaves holes
     defined = dataset.createVariable(variable.name, whole.dtype, ("time", *levels, *plane), fill_value=FILL, **storage)
     _describe(
         defined,

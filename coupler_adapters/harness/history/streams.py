@@ -3,7 +3,7 @@
 import os
 from collections import Counter
 from collections.abc import Callable, Iterator, Mapping
-from datetime import timedelta
+from dataclasses import replace
 from fnmatch import fnmatchcase
 from importlib.metadata import version
 from pathlib import Path
@@ -12,11 +12,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from coupler_adapters.harness.case.frequency import Frequency
+from coupler_adapters.harness.case.frequency import SLACK, Frequency
 from coupler_adapters.harness.case.spelling import keyword
 from coupler_adapters.harness.case.tables import DEFAULT_VARIABLES, StreamTable
 from coupler_adapters.harness.history.file import HistoryWriter
 from coupler_adapters.harness.history.reduction import Window
+from coupler_adapters.harness.history.set_aside import SetAside
+from coupler_adapters.harness.history.timing import Timing
 from coupler_adapters.harness.members.member import Member, Members, leader
 from ice_component import IceComponent
 from ice_component.coupling.clock import Clock
@@ -55,21 +57,30 @@ class Readings:
 
 
 class Stream:
-    """One [history.NAME]. Components on the same grid share a file, and totals have one too; one of each a window."""
+    """One [history.NAME]. Components on the same grid share a file, and totals have one too."""
 
     def __init__(self, name: str, table: StreamTable, members: Members, world: Ranks, title: str) -> None:
         self.name = name
         self._members = members
         self._frequency = Frequency(table.frequency)
+        self._timing = Timing(
+            self._frequency, Frequency(table.file_every) if table.file_every else None, table.snapshots
+        )
         self._dtype = np.float32 if table.precision == "single" else np.float64
         self._title = title
         self._overlap = table.overlap if table.overlap != "auto" or _has_spare_core(world) else False
         self._created, self._writing_time = perf_counter(), 0.0
         self._since = np.zeros(())  # when the open window began
+        self._lateness = 0.0  # s of its period that had passed by then, if no window of this stream came before it
         self._windows: dict[str, Window] = {}
         try:
             self.variables = _choose(table.variables, members)
-            self._files = list(_share_out(name, self.variables, members, world))
+            if table.snapshots:
+                self.variables = {
+                    role: {name: _as_snapshot(variable) for name, variable in own.items()}
+                    for role, own in self.variables.items()
+                }
+            self._files = list(_share_out(name, self.variables, members, world, self._timing))
         except InputError as error:
             raise InputError(f"[history.{name}] {error}") from None
 
@@ -79,7 +90,18 @@ class Stream:
         return {*variables, *(variable.weight for variable in variables.values() if variable.weight)}
 
     def begin(self, clock: Clock) -> None:
-        self._since[...] = clock.elapsed
+        """Open the first window, at any time."""
+        self._since[...], self._lateness = clock.elapsed, self._timing.overshoot(clock.elapsed, clock)
+        self._empty_windows()
+
+    def after_step(self, clock: Clock) -> None:
+        """Open the next window, if it is time for that."""
+        if is_due := self.is_due(clock):
+            self._since[...], self._lateness = clock.elapsed, 0.0
+        if is_due or self._timing.snapshots:  # whose rates are those of the last step
+            self._empty_windows()
+
+    def _empty_windows(self) -> None:
         for role, variables in self.variables.items():
             if role in self._windows:
                 self._windows[role].begin()
@@ -93,12 +115,15 @@ class Stream:
     def is_due(self, clock: Clock) -> bool:
         return self._frequency.has_passed(float(self._since), clock)
 
-    def write(self, folder: Path, clock: Clock) -> None:
+    def write(self, folder: Path, clock: Clock, aside: SetAside | None) -> None:
         """Write the window as far as it has come, and leave it open. All ranks call this."""
-        since = float(self._since)
-        if since == clock.elapsed:
+        since, timing, is_due = float(self._since), self._timing, self.is_due(clock)
+        if since == clock.elapsed or (timing.snapshots and not is_due):
             return
-        began, date = perf_counter(), self._frequency.label(clock.start + timedelta(seconds=since))
+        began, date = perf_counter(), timing.file_date(since, clock)
+        is_short = (
+            self._lateness and not timing.snapshots and timing.overshoot(clock.elapsed, clock) < self._lateness - SLACK
+        )
         if self._overlap == "auto" and self._writing_time > _COSTLY_SECONDS:
             self._overlap = self._writing_time > _COSTLY_SHARE * (began - self._created) or "auto"
         attributes = {
@@ -106,7 +131,8 @@ class Stream:
             "source": f"seaice-component {VERSION}",
             "stream": self.name,
             "frequency": self._frequency.text,
-            "complete": np.int32(self.is_due(clock)),
+            **({"file_every": timing.file_every.text} if timing.file_every else {}),
+            "complete": np.int32(is_due and not is_short and timing.ends_file(since, clock)),
         }
         for file in self._files:
             parts = {
@@ -116,7 +142,15 @@ class Stream:
             }
             own = {} if file.is_totals else {"components": " ".join(file.variables)}
             overlap = self._overlap is True and not file.is_totals
-            file.writer.write(folder / f"{file.stem}.{date}.nc", parts, since, clock, attributes | own, overlap)
+            file.writer.write(
+                folder / f"{file.stem}.{date}.nc",
+                parts,
+                since,
+                clock,
+                attributes | own,
+                aside or SetAside(folder),
+                overlap,
+            )
         self._writing_time += perf_counter() - began
 
     def wait(self) -> None:
@@ -124,15 +158,29 @@ class Stream:
         for file in self._files:
             file.writer.wait()
 
+    def salvage(self) -> None:
+        """After a failure, write the records that still wait. Any rank may call this alone."""
+        for file in self._files:
+            file.writer.salvage()
+
     def restart_sections(self) -> dict[str, Section]:
         group = f"history/{self.name}"
         windows = {f"{group}/{role}": Section(window.arrays(), window.domain) for role, window in self._windows.items()}
-        return {group: Section({"since": self._since}, identity=self._identity()), **windows}
+        times = {"since": self._since} | ({"lateness": np.array(self._lateness)} if self._lateness else {})
+        return {group: Section(times, identity=self._identity(), optional=["lateness"]), **windows}
+
+    def resume(self, file: RestartFile, clock: Clock) -> None:
+        """Call this once the sections are restored."""
+        if (name := f"history/{self.name}/lateness") in file:
+            self._lateness = float(file.values(name))
+        else:  # an older restart lacks it even if the run's first window is open
+            self._lateness = 0.0 if self._since else self._timing.overshoot(0.0, clock)
 
     def is_held_by(self, file: RestartFile, world: Ranks) -> bool:
         """Whether a restart has all of the open window. It has not if the stream has changed since."""
         sections = self.restart_sections()
-        held = all(f"{name}/{key}" in file for name, section in sections.items() for key in section.arrays)
+        needed = (f"{name}/{key}" for name, own in sections.items() for key in own.arrays if key not in own.optional)
+        held = all(name in file for name in needed)
         written = file.identity(f"history/{self.name}") if held else {}
         return all(world.allgather(held and self._identity().items() <= written.items()))
 
@@ -140,7 +188,8 @@ class Stream:
         """Besides its variables, what an open window depends on: its length, and where any straits lie."""
         coordinates = (variable.coordinate for own in self.variables.values() for variable in own.values())
         lines = next((coordinate.comment for coordinate in coordinates if coordinate and coordinate.labels), "")
-        return {"frequency": self._frequency.text} | ({"lines": lines} if lines else {})
+        frequency = self._frequency.text + " snapshots" * self._timing.snapshots
+        return {"frequency": frequency} | ({"lines": lines} if lines else {})
 
 
 class _File(NamedTuple):
@@ -150,7 +199,9 @@ class _File(NamedTuple):
     writer: HistoryWriter
 
 
-def _share_out(stream: str, chosen: dict[str, dict[str, Variable]], members: Members, world: Ranks) -> Iterator[_File]:
+def _share_out(
+    stream: str, chosen: dict[str, dict[str, Variable]], members: Members, world: Ranks, timing: Timing
+) -> Iterator[_File]:
     """Totals stand apart, because CDO will not remap a file that holds them."""
     by_grid: dict[Grid | None, dict[str, list[Variable]]] = {}
     for role, member in members.items():
@@ -163,7 +214,16 @@ def _share_out(stream: str, chosen: dict[str, dict[str, Variable]], members: Mem
             if count > 1:
                 raise InputError(f"Two components would write {name} into one file. Put them in separate streams.")
         stem = stream if grid is leader(members).grid else f"{stream}.{next(iter(by_role)) if grid else 'totals'}"
-        yield _File(stem, by_role, grid is None, HistoryWriter(grid, variables, world))
+        yield _File(stem, by_role, grid is None, HistoryWriter(grid, variables, world, timing))
+
+
+def _as_snapshot(variable: Variable) -> Variable:
+    """A rate has no value at an instant, so it is taken over the step before."""
+    of_area = variable.cell_methods.replace("area: time:", "area:").partition("time:")[0].strip()
+    methods = f"{of_area} time: point".lstrip()
+    if variable.sampling == "rate":
+        return replace(variable, cell_methods=f"{methods} (over the last coupling step)")
+    return replace(variable, sampling="snapshot", cell_methods=methods)
 
 
 def set_straits(ice: Member, straits: Mapping[str, Any]) -> None:

@@ -73,6 +73,7 @@ class Column:
         self._record = {
             name: np.array([row[name].item() if name in row else np.nan for row in rows]) for name in rows[-1]
         }
+        self._kind = "the mean over a window" if windows[-1].last > windows[-1].first else "a snapshot"
         self._marker = "o" if len(windows) < 3 else ""
 
     def headlines(self) -> str:
@@ -90,7 +91,7 @@ class Column:
         return f'<div class="tiles">{"".join(tiles)}</div>' if tiles else ""
 
     def charts(self) -> str:
-        text = "Each point is the mean over a window of the history. Fluxes are per area of ice."
+        text = f"Each point is {self._kind} of the history. Fluxes are per area of ice."
         return f'<div class="pair">{"".join([*self._section(), *self._lines()])}</div>{note(text)}'
 
     def _section(self) -> Iterator[str]:

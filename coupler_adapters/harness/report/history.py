@@ -1,17 +1,22 @@
 """The last year of a run's history files."""
 
-from collections import defaultdict
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator, Set
 from dataclasses import dataclass
+from functools import lru_cache
+from itertools import islice
+from math import prod
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from coupler_adapters.harness.history.stored import StoredFile, named_as_history, written_by_a_run
 from coupler_adapters.harness.report.run import Run
 from ice_component.compute.arrays import Floats, Mask
 from ice_component.files.netcdf import open_dataset
 from ice_component.grid.grid import Grid
+
+_VALUES_AT_ONCE = 2**20
 
 
 @dataclass(frozen=True)
@@ -39,54 +44,101 @@ class Mesh:
 
 
 class Window(NamedTuple):
-    """One history file; `first` and `last` are days since the start."""
+    """One record of a history file; `first` and `last` are days since the start, and equal for a snapshot."""
 
-    path: Path
+    file: StoredFile
+    record: int
     first: float
     last: float
     complete: bool
-    names: frozenset[str]
+
+    @property
+    def names(self) -> Set[str]:
+        return self.file.form.variables.keys()
 
     def read(self, names: Iterable[str]) -> dict[str, Floats]:
         """Those of the variables that the file has, (y, x), with NaN where they are missing."""
-        with open_dataset(self.path) as dataset:
-            return {name: _floats(dataset[name])[0] for name in names if name in self.names}
+        held = tuple(name for name in names if name in self.names)
+        size = sum(prod(self.file.form.variables[name][1]) for name in held)
+        records = max(_VALUES_AT_ONCE // max(size, 1), 1)
+        block, within = divmod(self.record, records)
+        return {
+            name: values[within].copy() for name, values in _read(self.file, held, block * records, records).items()
+        }
+
+
+@lru_cache(maxsize=1)
+def _read(file: StoredFile, names: tuple[str, ...], first: int, records: int) -> dict[str, Floats]:
+    """Many small records at once, since the charts go through them in turn."""
+    with open_dataset(file.path) as dataset:
+        return {name: _floats(dataset[name][first : first + records]) for name in names}
+
+
+class _Stream(NamedTuple):
+    latest: StoredFile
+    lists: list[list[Path]]  # each from the latest file to the earliest
+
+    @property
+    def window_length(self) -> float:
+        """In days, as the frequency has it. The last window itself may be unfinished."""
+        text = self.latest.attributes["frequency"]
+        calendar = {"yearly": 365, "monthly": 30, "daily": 1, "step": 0}
+        return calendar[text] if text in calendar else int(text[:-1]) / (24 if text.endswith("h") else 1)
+
+    @property
+    def unfitness(self) -> tuple[bool, bool, float]:
+        return self.latest.form.is_snapshots, self.latest.attributes["frequency"] != "monthly", -self.window_length
 
 
 class History:
-    """The streams that hold the ice, the most fitting first: monthly means, or else the longest windows."""
+    """The streams that hold the ice, the most fitting first: monthly means, the longest windows, snapshots."""
 
     def __init__(self, run: Run) -> None:
         self._run = run
-        files: dict[str, list[Path]] = defaultdict(list)
-        for path in sorted((run.folder / "history").glob("[!.]*.nc"), key=lambda path: (len(path.name), path.name)):
-            files[path.stem.rpartition(".")[0]].append(path)
-        ranked = []
-        for paths in files.values():
-            with open_dataset(paths[-1]) as dataset:
-                if "ice" in getattr(dataset, "components", "").split():
-                    ranked.append(((dataset.frequency != "monthly", len(paths)), paths, frozenset(dataset.variables)))
-        self._streams = [(paths, names) for _, paths, names in sorted(ranked, key=lambda each: each[0])]
-        self.mesh = _read_mesh(self._streams[0][0][-1]) if self._streams else None
+        streams = []
+        for lists in named_as_history(run.folder / "history").values():
+            lasts = [file for paths in lists for file in islice(_files(paths), 1)]
+            latest = max(lasts, key=lambda file: file.windows[-1, 1], default=None)
+            if latest and "ice" in latest.attributes.get("components", "").split():
+                streams.append(_Stream(latest, lists))
+        self._streams = sorted(streams, key=lambda stream: stream.unfitness)
+        self.mesh = _read_mesh(self._streams[0].latest.path) if self._streams else None
 
-    def windows(self, wanted: Callable[[str], bool], finest: bool = False) -> list[Window]:
-        """The last year's windows of the best stream that has a wanted variable, or of the finest."""
-        having = [paths for paths, names in self._streams if any(map(wanted, names))]
-        paths = max(having, key=len, default=[]) if finest else next(iter(having), [])
+    def windows(self, wanted: Callable[[str], bool], finest: bool = False, means: bool = False) -> list[Window]:
+        """The last year's windows of the best stream that has a wanted variable, or of the finest.
+
+        `means` leaves out snapshots, whose rates add up to no balance.
+        """
+
+        def will_do(file: StoredFile) -> bool:
+            return any(map(wanted, file.form.variables)) and not (means and file.form.is_snapshots)
+
+        if not (having := [stream for stream in self._streams if will_do(stream.latest)]):
+            return []
+        stream = min(having, key=lambda each: each.window_length) if finest else having[0]
         windows: list[Window] = []
-        for path in reversed(paths):
-            window = _read_window(path)
-            if windows and window.first < self._run.since:
-                break
-            if window.first < self._run.days:  # a later one is left from a run that was then rewound
-                windows.append(window)
-        return windows[::-1]
+        for paths in stream.lists:
+            for file in _files(paths):
+                if will_do(file):  # an earlier piece of the run may have had other variables
+                    windows += islice(_windows_in(file), int((file.windows[:, 0] < self._run.days).sum()))
+                if windows and file.windows[0, 0] < self._run.since:
+                    break
+        windows.sort(key=lambda window: window.last)
+        return [window for window in windows if window.first >= self._run.since] or windows[-1:]
 
 
-def _read_window(path: Path) -> Window:
-    with open_dataset(path) as dataset:
-        first, last = _floats(dataset["time_bnds"])[0]
-        return Window(path, float(first), float(last), bool(dataset.complete), frozenset(dataset.variables))
+def _files(paths: list[Path]) -> Iterator[StoredFile]:
+    return filter(None, map(written_by_a_run, paths))
+
+
+def _windows_in(file: StoredFile) -> Iterator[Window]:
+    """Only the first and the last can be short."""
+    is_complete, final = bool(file.attributes["complete"]), len(file.windows) - 1
+    for record, (first, last) in enumerate(file.windows.tolist()):
+        if file.form.is_snapshots:
+            yield Window(file, record, last, last, True)
+        else:
+            yield Window(file, record, first, last, is_complete or 0 < record < final)
 
 
 def _read_mesh(path: Path) -> Mesh:

@@ -70,7 +70,7 @@ def _extremes(run: Run, view: View, windows: list[Window]) -> list[tuple[str, Wi
     whole = [window for window in windows if window.complete]
     windows = whole if len(whole) > 1 else windows
     if len(windows) == 1:
-        return [("mean", windows[0])]
+        return [("mean" if windows[0].last > windows[0].first else "snapshot", windows[0])]
     extents = np.array([run.mean(view.hemisphere, "extent", window.first, window.last) for window in windows])
     if np.ptp(extents) <= 0.01 * extents.max() or run.days < 60:
         return [("first", windows[0]), ("last", windows[-1])]

@@ -29,7 +29,11 @@ def write_page(folder: Path) -> Path:
     column, is_global = _column(run, history), history.mesh is not None and history.mesh.is_global
     with matplotlib.style.context(["default", charts.STYLE]):
         sections = dict(_ice_sections(run, history, hemispheres)) if column is None else {"The column": column.charts()}
-        if history.mesh is not None and "Ice" not in sections and (windows := history.windows(PROCESSES.__contains__)):
+        if (
+            history.mesh is not None
+            and "Ice" not in sections
+            and (windows := history.windows(PROCESSES.__contains__, means=True))
+        ):
             sections["Mass balance"] = mass_balance(run, history.mesh, windows, hemispheres)
     sections |= {"Budgets": accounts.budgets(run), "Models and assumptions": accounts.models(run)}
     sections["Cost"] = accounts.cost(run)

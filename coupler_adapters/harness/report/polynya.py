@@ -36,9 +36,9 @@ def polynya_sections(run: Run, history: History) -> Iterator[tuple[str, str]]:
         return
     if given is None:
         return
-    windows = history.windows({"sivol"}.__contains__)
+    windows = history.windows({"sivol"}.__contains__, means=True)
     if history.mesh is None or not windows:
-        yield "Polynya", note("The polynya is not shown: no history stream holds sivol.")
+        yield "Polynya", note("The polynya is not shown: no history stream holds means of sivol.")
     elif not (place := _Place(history.mesh, PolynyaTable(**given))).cells.any():
         yield "Polynya", note(f"The outline of {place.table.name} holds no sea cell.")
     else:

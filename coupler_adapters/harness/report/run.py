@@ -52,6 +52,8 @@ class Run:
     def name_span(self, first: float, last: float) -> str:
         """A stretch of time in words, such as "March 2001"."""
         begin, end = self.date(first), self.date(last)
+        if first == last:
+            return f"{_day(end)} {end.hour:02}:{end.minute:02}"
         if begin.hour or begin.minute or end.hour or end.minute:
             return f"{_day(begin)} {begin.hour:02}:{begin.minute:02} to " + (
                 f"{_day(end)} {end.hour:02}:{end.minute:02}".removeprefix(f"{_day(begin)} ")

@@ -5,6 +5,7 @@ import sys
 import time
 from typing import Any
 
+from coupler_adapters.harness.running.console import lossy_console
 from ice_component.errors import InputError
 
 # Launchers tell a process its rank, and mostly the number of ranks: Open MPI, MPICH and kin, srun, Cray PALS.
@@ -47,6 +48,7 @@ class Job:
         """Be the ranks `comm` of a job that has other programs too, which know nothing of our failures."""
         self.comm, self._failures, self.rank, self._has_partners = comm, comm.Dup(), comm.rank, True
 
+    @lossy_console()
     def fail(self, message: str, code: int) -> None:
         """Print one rank's message and end all ranks, whether all of them call this or only some."""
         if self._has_partners and (_announced(_RANKS) or 0) > self.rank:

@@ -1,5 +1,6 @@
 """What a run shows while it goes: a bar on a terminal, a line every tenth of the way in a log."""
 
+from contextlib import ExitStack
 from time import perf_counter
 from typing import Any, Self
 
@@ -7,6 +8,7 @@ from numba.core import event
 from rich.console import Console
 from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeRemainingColumn
 
+from coupler_adapters.harness.running.console import lossy_console
 from ice_component.coupling.clock import Clock
 from ice_component.grid.ranks import Ranks
 
@@ -27,9 +29,11 @@ class Display(event.Listener):
         )
         self._task = self._bar.add_task("Starting", total=None)
         self._has_compiled = False
+        self._contexts = ExitStack()
         self._began = self._last_line = perf_counter()
 
     def __enter__(self) -> Self:
+        self._contexts.enter_context(lossy_console())
         event.register("numba:compile", self)
         if self._is_live:
             self._bar.start()
@@ -38,6 +42,7 @@ class Display(event.Listener):
     def __exit__(self, *_: object) -> None:
         event.unregister("numba:compile", self)
         self.close_bar()
+        self._contexts.close()
 
     def close_bar(self) -> None:
         if self._is_live:

@@ -3,6 +3,7 @@
 import shlex
 import signal
 from collections.abc import Callable
+from contextlib import ExitStack, closing
 from os import PathLike
 from pathlib import Path
 from time import perf_counter
@@ -10,8 +11,10 @@ from typing import Any, TypeVar
 
 from coupler_adapters.harness.case.case import Case
 from coupler_adapters.harness.case.frequency import Frequency
+from coupler_adapters.harness.driver.folder_lock import owning
 from coupler_adapters.harness.driver.run_folder import RunFolder, default_folder
 from coupler_adapters.harness.driver.simulation import Simulation
+from coupler_adapters.harness.history.set_aside import SetAside
 from coupler_adapters.harness.running.progress import Display
 from coupler_adapters.harness.running.stopping import Stopped, StopRequest
 from ice_component.constants import DAY
@@ -31,9 +34,8 @@ def run_case(
 ) -> Path:
     """Do what `seaice run` does, and return the run folder. Raises `Stopped` if a signal ends the run early."""
     world = Ranks(comm)
-    with Display(world, quiet) as display:
-        run = Run(case, world, display, None if restart is None else Path(restart))
-        run.start(None if out is None else RunFolder(Path(out)), overwrite, lambda: Simulation(case, comm))
+    with Display(world, quiet) as display, closing(Run(world, display)) as run:
+        run.start(case, out, restart, overwrite, lambda: Simulation(case, comm))
         with StopRequest(world) as request:
             signal_number = run.step_until_done(request)
             display.close_bar()
@@ -45,30 +47,40 @@ def run_case(
 
 
 class Run:
-    """The stages of a run."""
+    """The stages of a run. It owns its folder, through its first rank, until it is closed."""
 
-    def __init__(self, case: Case, world: Ranks, display: Display, restart: Path | None) -> None:
-        self._case, self._world, self._display, self._restart = case, world, display, restart
+    def __init__(self, world: Ranks, display: Display) -> None:
+        self._world, self._display = world, display
+        self._ownership: ExitStack | None = None
         self._began = perf_counter()
         self._done = 0
         self._timings: dict[str, float | None] = {"first_step": None, "years_per_day": None}
 
-    def start(self, folder: RunFolder | None, overwrite: bool, new_simulation: Callable[[], Simulation]) -> None:
+    def start(
+        self,
+        case: Case,
+        out: str | PathLike[str] | None,
+        restart: str | PathLike[str] | None,
+        overwrite: bool,
+        new_simulation: Callable[[], Simulation],
+    ) -> None:
         """Whatever can be refused is refused before the folder is touched."""
+        self._case, self._restart = case, None if restart is None else Path(restart)
         self._display.say(self._case.title)
         for notice in self._case.components["ice"].notices:
             self._display.say(f"Note: {notice}")
-        if folder is not None:
-            self._on_first_rank(lambda: folder.require_usable(self._restart, overwrite))
+        if out is not None:
+            self.folder = RunFolder(Path(out))
+            self._on_first_rank(self._own_existing_folder)
+            self._on_first_rank(lambda: self.folder.require_usable(self._restart, overwrite))
         self._simulation = new_simulation()
         self._clock = self._simulation.clock
         self._simulation.init(self._restart)
         self._steps = self._simulation.plan_steps()
         self._resumed = None if self._restart is None else self._clock.time.isoformat()
-        self.folder: RunFolder = folder or self._on_first_rank(lambda: default_folder(self._case, overwrite))
-        self._on_first_rank(lambda: self.folder.prepare(self._case, self._restart, overwrite))
-        self._simulation.history_folder = self.folder.history
-        self._timings["start_up"] = perf_counter() - self._began
+        if out is None:
+            self.folder = self._on_first_rank(lambda: default_folder(self._case, overwrite))
+        self._move_in(self._restart, overwrite)
         ranks = f" on {self._world.size} ranks" if self._world.size > 1 else ""
         self._display.say(
             f"{self._steps} steps of {self._clock.step:g} s from {self._clock.time}{ranks}, into {self.folder.path}"
@@ -116,6 +128,28 @@ class Run:
             f"  seaice run {shlex.join(map(str, words))}"
         )
 
+    def close(self) -> None:
+        """Leave the folder to the next run. This needs no other rank, so it may follow any failure."""
+        if self._ownership is not None:
+            self._ownership.close()
+
+    def _own_existing_folder(self) -> None:
+        """Before its restart is read, which another run could be replacing. A refused run makes no folder."""
+        if self.folder.path.is_dir():
+            self._own_folder()
+
+    def _own_folder(self) -> None:
+        if self._ownership is None:
+            self._ownership = ExitStack()
+            self._ownership.enter_context(owning(self.folder.path))
+
+    def _move_in(self, continued: Path | None, overwrite: bool) -> None:
+        self._aside = SetAside(self.folder.path)
+        self._on_first_rank(self._own_folder)
+        self._on_first_rank(lambda: self.folder.prepare(self._case, self._clock, continued, overwrite, self._aside))
+        self._simulation.history_folder, self._simulation.set_aside = self.folder.history, self._aside
+        self._timings["start_up"] = perf_counter() - self._began
+
     def _draw(self) -> Path:
         from coupler_adapters.harness.report import write_report  # matplotlib is slow to import
 
@@ -124,7 +158,7 @@ class Run:
     def _write_restart(self) -> None:
         self._simulation.write_restart(self.folder.restart)
         if self._case.run.keep_restarts:
-            self._on_first_rank(lambda: self.folder.keep_restart(Frequency("step").label(self._clock.time)))
+            self._on_first_rank(lambda: self.folder.keep_restart(self._clock, self._aside))
 
     def _write_summary(self) -> dict[str, Any]:
         summary = self._simulation.summary()

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Callable
+from contextlib import suppress
 from itertools import pairwise
 from pathlib import Path
 from typing import NamedTuple
@@ -12,6 +13,7 @@ import numpy as np
 from coupler_adapters.forcing import ForcingFile
 from coupler_adapters.forcing.timeline import Timeline
 from ice_component.errors import InputError, suggestion
+from ice_component.files.netcdf import open_dataset
 from ice_component.grid.grid import Grid
 
 
@@ -38,7 +40,7 @@ def find_files(place: Path, stream: str | None, examine: Callable[[ForcingFile],
             raise InputError(f"{folder} has no stream '{stream}'.{hint}")
         return streams[stream]
     faults = []
-    for paths in sorted(streams.values(), key=len, reverse=True):
+    for paths in sorted(streams.values(), key=_rough_record_count, reverse=True):
         try:
             with ForcingFile(paths[0]) as file:
                 examine(file)
@@ -46,6 +48,17 @@ def find_files(place: Path, stream: str | None, examine: Callable[[ForcingFile],
         except InputError as error:
             faults.append(str(error))
     raise InputError(" ".join(faults))
+
+
+def _rough_record_count(paths: list[Path]) -> int:
+    """The files between the first and the last, which may be short, are taken to be alike."""
+
+    def count(path: Path) -> int:
+        with suppress(InputError), open_dataset(path) as dataset:  # a fault is named if the stream is tried
+            return len(dataset.dimensions.get("time", [0]))
+        return 1
+
+    return sum(map(count, {paths[0], paths[-1]})) + sum(map(count, paths[1:-1][:1])) * (len(paths) - 2)
 
 
 def list_records(paths: list[Path], variable: str, cycle: bool) -> tuple[list[Record], Timeline]:
@@ -97,8 +110,14 @@ def grid_with_data(file: ForcingFile, variable: str) -> Grid:
 
 def _bounds(file: ForcingFile, record: int) -> tuple[cftime.datetime, cftime.datetime] | None:
     time = file.find("time")
-    if time is None or not (name := file.attribute("bounds", time)) or file.find(name) is None:
+    if time is None:
+        return None
+    if (name := file.attribute("bounds", time)) and file.find(name):
+        ends = file.read(name, record=record).tolist()
+    elif since := file.attribute("sampled_since"):  # a run's snapshots, each of which ends a window
+        ends = [float(file.read(time, record=record - 1) if record else since), float(file.read(time, record=record))]
+    else:
         return None
     units, calendar = file.attribute("units", time), file.attribute("calendar", time) or "standard"
-    first, last = cftime.num2date(file.read(name, record=record), units, calendar)
+    first, last = cftime.num2date(ends, units, calendar)
     return first, last

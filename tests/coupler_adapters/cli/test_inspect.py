@@ -111,3 +111,13 @@ def test_check_evaluates_a_formula_to_the_end_of_the_run(key):
     words = "check", "box", "--set=ice.grid.nx=4", "--set=ice.grid.ny=4", f"--set={key}== where(t > 9*day, 999, 0)"
     succeed(*words, "--days", 9)
     assert "is 999 in cell j=0, i=0" in refusal(*words)
+
+
+def test_a_case_is_shown_without_importing_the_modules_that_it_names(toy_case, tmp_path, monkeypatch):
+    monkeypatch.syspath_prepend(tmp_path)
+    (tmp_path / "their_models.py").write_text("raise SystemExit('it ran')")
+    toy_case.write_text(toy_case.read_text().replace('"support.toys:ToyAir"', '"their_models:Air"\ngusts = 3'))
+    facts = json.loads(succeed("inspect", toy_case, "--json"))
+    assert (facts["case"]["atmosphere"]["model"], facts["case"]["atmosphere"]["gusts"]) == ("their_models:Air", 3)
+    assert [note.split()[0] for note in facts["notes"]] == ["[ice]", "[atmosphere]"]
+    assert "depth" in facts["case"]["ocean"]

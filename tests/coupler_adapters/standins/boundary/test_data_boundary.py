@@ -5,8 +5,11 @@ from support.forcing import write_forcing
 from support.grids import folded_grid
 from support.mpi import on_ranks
 
+from coupler_adapters.harness.case.frequency import Frequency
 from coupler_adapters.harness.case.region_grid import RegionGrid
 from coupler_adapters.harness.history.file import HistoryWriter
+from coupler_adapters.harness.history.set_aside import SetAside
+from coupler_adapters.harness.history.timing import Timing
 from coupler_adapters.standins import DataBoundary, DataBoundarySettings
 from ice_component import Clock, Domain, Grid, State
 from ice_component.constants import DAY
@@ -40,7 +43,8 @@ def write_history(folder, grid, windows, stream="daily"):
             variables.append(Variable(name, UNITS.get(name, "m"), name, levels=levels))
             parts[name] = Part(np.where(grid.counted, values, np.nan), Domain(grid))
         path, clock = folder / f"history/{stream}.{first}.nc", Clock("2001-01-01", 1, elapsed=last * DAY)
-        HistoryWriter(grid, variables, Ranks(None)).write(path, parts, first * DAY, clock, {"source": "test"})
+        writer = HistoryWriter(grid, variables, Ranks(None), Timing(Frequency("step")))
+        writer.write(path, parts, first * DAY, clock, {"source": "test"}, SetAside(folder))
     return folder
 
 
