@@ -71,7 +71,7 @@ class HistoryWriter:
         It is on disk once its file is full, or after `wait`. With `overlap` on the first rank, another process
         writes, and `wait` tells how that went.
         """
-        window = since / DAY, clock.elapsed / DAY
+        window, ends_file = (since / DAY, clock.elapsed / DAY), self._timing.ends_file(since, clock)
 
         def take(wholes: Mapping[str, Whole], slabs: Iterator[Slab]) -> None:
             if self._open is None or self._open.wanted != path:
@@ -81,17 +81,21 @@ class HistoryWriter:
             file = self._open
             file.windows.append(window)
             file.attributes = self._described(attributes, file.began, clock)
-            if self._timing.ends_file(since, clock) and not file.records:  # so only one map is in memory at a time
+            if ends_file and not file.records:  # so only one map is in memory at a time
                 self._write_batch(file, file.path, (each._replace(values=each.values[None]) for each in slabs), overlap)
                 return
             file.records.append(list(slabs))
             size = len(file.records) * sum(slab.values.nbytes for slab in file.records[0])
-            if self._timing.ends_file(since, clock):
+            if ends_file:
                 self._write_batch(file, file.path, _stacked(file.records), overlap)
             elif size >= _MOST_BYTES or len(file.records) >= _MOST_RECORDS:
                 self._write_batch(file, draft_of(file.path), _stacked(file.records), overlap)
 
-        gather_slabs(self._ranks, parts, take)
+        if self._ranks.size > 1:
+            gather_slabs(self._ranks, parts, take)
+        else:  # gathering would cost more than all the rest of a small record
+            wholes = {name: Whole(values.shape, values.dtype, {}, values) for name, (values, _) in parts.items()}
+            take(wholes, (Slab(name, ..., part.values) for name, part in parts.items()))
 
     def wait(self) -> None:
         """Return once every record is in a whole file on disk, or raise the reason why one is not."""

@@ -37,17 +37,21 @@ class Window:
         self._origins = {variable.name: np.zeros(diagnose(variable.name).shape) for variable in self._rates}
         self._seconds = np.zeros(())
         self._ones = np.ones((1, self.domain.sea.size))
+        self._counted = self.domain.grid.counted[self.domain.block]
+        self._totals: dict[str, Floats] = {}  # of the rates, since the last sample
         self.begin()
 
     def begin(self) -> None:
         for total in (*self._sums.values(), *self._weights.values(), self._seconds):
-            total[...] = 0
+            total.fill(0)
         for variable in self._rates:
-            present = self._source.diagnose(variable.name)
+            present = self._total(variable.name)
             self._origins[variable.name][...] = present if variable.place == "whole" else self._at_sea(present)
+        self._totals = {}
 
     def sample(self, seconds: float) -> None:
         """Add the model's present values, which stand for the seconds that it has just run."""
+        self._totals = {}
         sea, sample = self.domain.sea.reshape(-1), self._source.sampler()
         weights = {name: _by_level(sample(name)) for name in self._weights}
         for name, total in self._weights.items():
@@ -68,12 +72,14 @@ class Window:
         if variable.sampling == "snapshot":
             values = np.where(diagnose(weight) > 0 if weight else True, diagnose(name), np.nan)
         else:
-            total = self._sums[name] if variable.sampling == "mean" else diagnose(name) - self._origins[name]
-            duration = self._weights[weight] if weight else self._seconds
-            values = np.asarray(total / np.where(duration > 0, duration, np.nan))
+            total = self._sums[name] if variable.sampling == "mean" else self._total(name) - self._origins[name]
+            if weight:
+                values = np.asarray(total / np.where(self._weights[weight] > 0, self._weights[weight], np.nan))
+            else:
+                values = np.asarray(total / (float(self._seconds) or np.nan))
         if variable.place == "whole":
             return values
-        return np.where(self.domain.grid.counted[self.domain.block], values, np.nan)
+        return np.where(self._counted, values, np.nan)
 
     def arrays(self) -> dict[str, Array]:
         """Views of what a restart must hold."""
@@ -81,13 +87,20 @@ class Window:
         held = {f"{name}.{kind}": values for kind, arrays in kinds.items() for name, values in arrays.items()}
         return held | {"seconds": self._seconds}
 
+    def _total(self, name: str) -> Floats:
+        """The end of one window is the origin of the next."""
+        if name not in self._totals:
+            self._totals[name] = self._source.diagnose(name)
+        return self._totals[name]
+
     def _at_sea(self, values: Floats) -> Floats:
         return np.where(self.domain.sea, values, 0.0)
 
 
 def _by_level(sample: Sample) -> Sample:
     """With the values as (level, cell), in the one form for which `_add` is compiled."""
-    values = np.require(sample.values, np.float64, ["C", "W"])
+    values = np.ascontiguousarray(sample.values, np.float64)
+    values = values if values.flags.writeable else values.copy()
     return Sample(sample.cells, values.reshape(prod(values.shape[:-1]), len(sample.cells)))
 
 

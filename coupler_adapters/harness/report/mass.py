@@ -1,5 +1,7 @@
 """The mass balance of the ice, by process."""
 
+from math import ceil
+
 import numpy as np
 
 from coupler_adapters.harness.report.charts import chart, inline
@@ -10,6 +12,7 @@ from ice_component.compute.arrays import Floats
 from ice_component.constants import DAY
 
 _NEGLIGIBLE = 1e-5  # of the largest process: too little to show in any digit
+_MOST_BARS = 366  # more windows share bars, which would be too thin to see
 PROCESSES = {
     "sidmassgrowthbot": ("Growth at the base", "#1b5e9b"),
     "sidmassgrowthwat": ("New ice in open water", "#5aa5d8"),
@@ -61,6 +64,10 @@ def _bars(run: Run, windows: list[Window], rates: Floats, colours: tuple[str, ..
     """Gains are stacked upward from zero, and losses downward."""
     axes = chart(run, 3.0)
     first, last = np.array([(window.first, window.last) for window in windows]).T
+    if len(windows) > _MOST_BARS:
+        starts = np.arange(0, len(windows), ceil(len(windows) / _MOST_BARS))
+        rates = np.add.reduceat(rates * (last - first), starts, axis=1) / np.add.reduceat(last - first, starts)
+        first, last = first[starts], np.maximum.reduceat(last, starts)
     gap = 0.1 * (last - first) * (len(windows) <= 40)
     edges = np.stack([first + gap, last - gap], axis=-1).ravel()
     for parts in (np.maximum(rates, 0), np.minimum(rates, 0)):
