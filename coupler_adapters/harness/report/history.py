@@ -1,5 +1,6 @@
 """The last year of a run's history files."""
 
+import warnings
 from collections.abc import Callable, Iterable, Iterator, Set
 from dataclasses import dataclass
 from functools import lru_cache
@@ -128,7 +129,11 @@ class History:
 
 
 def _files(paths: list[Path]) -> Iterator[StoredFile]:
-    return filter(None, map(written_by_a_run, paths))
+    for path in paths:
+        if file := written_by_a_run(path):
+            yield file
+        else:
+            warnings.warn(f"The report leaves out {path}, which is damaged or was not written by a run.", stacklevel=1)
 
 
 def _windows_in(file: StoredFile) -> Iterator[Window]:

@@ -67,13 +67,16 @@ def run(case):
 
 
 @pytest.mark.long
-def test_every_variable_passes_the_strict_cf_test(case, run, tmp_path):
+@pytest.mark.parametrize(
+    "kind", [{}, {"snapshots": True, "frequency": "step", "file_every": "yearly"}], ids=["means", "series"]
+)
+def test_every_variable_passes_the_strict_cf_test(case, run, tmp_path, kind):
     from compliance_checker.cf.cf import CF1_11Check
     from compliance_checker.suite import CheckSuite
 
     # The checker's time grows with the square of the variables in a file, so each file gets a few.
     names = json.loads((run / "summary.json").read_text())["history"]["monthly"]
-    streams = {f"part{n}": {"variables": names[n : n + 10]} for n in range(0, len(names), 10)}
+    streams = {f"part{n}": {"variables": names[n : n + 10], **kind} for n in range(0, len(names), 10)}
     out = run_case(load_case(case, {"history": streams, "run.days": 0.5}), tmp_path, quiet=True)
     suite, checked = CheckSuite(), set()
     suite.checkers = {"cf": CF1_11Check}
@@ -132,6 +135,21 @@ def test_a_window_begins_afresh_if_a_strait_has_moved(case, run, tmp_path):
     moved = load_case(case, {"straits.parallel": [[0, 71], [90, 71]], "run.days": 0.5})
     out = run_case(moved, tmp_path / "out", restart=run / "restart.nc", quiet=True)
     assert xr.load_dataset(out / "history/monthly.totals.2001-02.nc").time_bnds.values[0, 0].day == 2
+
+
+def test_snapshots_of_maps_categories_and_straits_go_back_to_an_earlier_restart(case, tmp_path):
+    variables = ["sithick", "sivol*", "siitdconc", "sidivvel", "simassacrossline"]
+    settings = {"history": {"step": {"variables": variables, "snapshots": True, "file_every": "yearly"}}}
+    settings |= {"run.restart_every": "step", "run.keep_restarts": True}
+    whole = run_case(load_case(case, settings | {"run.days": 1.5}), tmp_path / "whole", quiet=True)
+    again = shutil.copytree(whole, tmp_path / "again")
+    shutil.copyfile(again / "restarts/2001-01-31T000000.nc", again / "restart.nc")
+    with pytest.warns(UserWarning, match="set aside"):
+        run_case(load_case(case, settings | {"run.days": 0.5}), again, restart=again / "restart.nc", quiet=True)
+    assert "Left out" not in succeed("compare", whole, again)
+    maps, totals = (xr.load_dataset(again / f"history/step{part}.2001.nc") for part in ("", ".totals"))
+    assert maps.sithick.cell_methods == "area: mean where sea_ice (mask=siconc) time: point"
+    assert totals.sivoln.values == pytest.approx((maps.sivol * maps.areacello).sum(("y", "x")).values / 1e12, rel=1e-6)
 
 
 def test_a_strait_off_the_grid_is_refused(case):

@@ -143,6 +143,13 @@ def test_the_report_reads_each_record(toy_case, snapshots):
     assert bool(history.windows({"sidmassgrowthbot"}.__contains__, means=True)) != snapshots
 
 
+def test_the_report_names_a_damaged_file_that_it_leaves_out(toy_case):
+    folder = run(case_of(toy_case, 3, file_every="monthly"), "out")
+    (folder / "history/s.2001-01.nc").write_bytes(b"")
+    with pytest.warns(UserWarning, match=r"leaves out .*s\.2001-01\.nc"):
+        assert len(History(Run(folder)).windows({"sivol"}.__contains__)) == 2
+
+
 @KINDS
 def test_boundary_data_come_from_the_finest_stream_though_it_has_the_fewest_files(toy_case, snapshots):
     fine = {"frequency": "step", "file_every": "daily", "snapshots": snapshots, "precision": "double"}
