@@ -55,12 +55,20 @@ def require_credible_speed(momentum: Momentum, halo: Halo, dt: float, parameters
     drift = domain.ranks.max(_fastest_free_drift(momentum, halo))
     speed, place = max(domain.ranks.allgather(own))
     if speed > _ABSURD_SPEED + 2 * drift:
-        side = narrowest_side(domain.grid)
         raise ModelError(
             f"The solver has driven the ice to {speed:.3g} m/s in {place}, although free drift is at most "
-            f"{drift:.2g} m/s. A step of {dt:g} s is too long for cells as narrow as {side:.4g} m, and more "
-            f"subcycles do not help. Set {remedy(side, dt, parameters)}."
+            f"{drift:.2g} m/s. {_cause(narrowest_side(domain.grid), dt, parameters)}"
         )
+
+
+def _cause(side: float, step: float, parameters: Parameters) -> str:
+    usual = Parameters.model_fields["subcycles"].default
+    if parameters.subcycles < usual and step <= safe_step(side, parameters):
+        return f"It needs more subcycles than {parameters.subcycles}. Set ice.subcycles = {usual}."
+    return (
+        f"A step of {step:g} s is too long for cells as narrow as {side:.4g} m, and more subcycles do not help. "
+        f"Set {remedy(side, step, parameters)}."
+    )
 
 
 def _fastest_free_drift(momentum: Momentum, halo: Halo) -> float:

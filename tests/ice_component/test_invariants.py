@@ -16,6 +16,7 @@ from ice_component import Grid
 from ice_component.contents.table import AREA, VOLUME
 from ice_component.contents.terms import OCEAN_EXPORTS
 from ice_component.dynamics import planes
+from ice_component.errors import ModelError
 from ice_component.thickness.categories import category_bounds
 
 OPTIONS = [
@@ -35,8 +36,8 @@ OPTIONS = [
 EVERY_OPTION = pytest.mark.parametrize("options", OPTIONS, ids=lambda options: "-".join(options) or "defaults")
 
 
-def rough(grid, **options):
-    return Rig(grid, step=14400, ice=patchy_ice(grid), imports=changeable_weather(grid), **options)
+def rough(grid, step=14400, **options):
+    return Rig(grid, step=step, ice=patchy_ice(grid), imports=changeable_weather(grid), **options)
 
 
 def everything(rig):
@@ -146,10 +147,17 @@ def test_every_option_gives_the_same_bits_on_any_threads(options):
 def test_subcycles_in_a_wavefront_equal_subcycles_one_by_one(edges, subcycles):
     plane = Grid.cartesian(9, 30, 2e4, 2e4, periodic_x="x" in edges, periodic_y="y" in edges)
     grid = folded_grid(edges) if edges in "TF" else plane
-    together, one_by_one = (rough(grid, subcycles=subcycles).run().model for _ in range(2))
+    together, one_by_one = (rough(grid, step=600, subcycles=subcycles).run().model for _ in range(2))
     together.solver.solve()
     one_by_one.solver.solve(at_boundaries=lambda: None)
     assert np.array_equal(together.momentum.flow, one_by_one.momentum.flow)
+
+
+def test_ice_that_runs_away_for_want_of_subcycles_is_told_so():
+    grid = Grid.cartesian(9, 30, 2e4, 2e4)
+    with pytest.raises(ModelError, match="more subcycles than 2"):
+        rough(grid, subcycles=2).run()
+    assert np.nanmax(rough(grid, subcycles=120).run()["sispeed"]) < 1
 
 
 @EVERY_OPTION

@@ -62,8 +62,11 @@ def test_a_concave_cell_is_clipped_in_two_halves():
 
 
 def test_a_cell_whose_edges_cross_is_refused():
+    sound = Grid.lonlat(3, 2, west=0, east=30, south=0, north=20)
+    lon, lat = sound.lon_corners.copy(), sound.lat_corners.copy()
+    lon[0, 0], lat[0, 0] = [0, 10, 2, 8], [0, 0, 9, 10]
     with pytest.raises(InputError, match=r"j=0, i=0.*corners are out of order"):
-        weights(one_cell([0, 20, 3, 15], [0, 0, 10, 13]), GLOBE, "conserve")
+        weights(Grid.from_corners(sound.lon, sound.lat, lon, lat), GLOBE, "conserve")
 
 
 @pytest.mark.parametrize(("method", "order"), [("conserve", 1), ("bilinear", 2), ("nearest_stod", 1)])
