@@ -61,6 +61,7 @@ def test_the_ice_is_lims_on_equal_equations(run, ours):
     assert np.abs(ours[TRACES] - matched[TRACES]).max() < MOST_TRACES
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("name", RUNS)
 def test_the_bounds_tell_the_unaltered_model_apart(run, ours):
     assert beyond_bounds(ours, run, "original").keys() >= STATE.keys() - {"sst"}

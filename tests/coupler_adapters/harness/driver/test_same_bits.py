@@ -108,6 +108,7 @@ def test_ranks_and_layouts_do_not_matter(runs, name, ranks):
         succeed("compare", runs / name, runs / f"{name}-{ranks}-{index}")
 
 
+@pytest.mark.long
 @NAMES
 def test_pieces_in_new_processes_on_other_ranks_equal_one_piece(runs, name):
     succeed("compare", runs / name, runs / f"{name}-pieces")
