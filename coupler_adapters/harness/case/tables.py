@@ -182,8 +182,11 @@ GridSource = Path | FileGrid | CartesianGrid | LonLatGrid | RegionGrid | OceanGr
 
 
 def checked_tracers(table: dict[str, Any]) -> dict[str, float | str]:
+    checked: dict[str, float | str] = {}
     for name, source in table.items():
-        if type(source) not in (int, float) and not is_formula(source):
-            raise InputError(f"{name} = {source!r} is neither a number nor a formula, which starts with =.")
-    require_readable(table)
-    return {name: source if is_formula(source) else float(source) for name, source in table.items()}
+        try:
+            checked[name] = source if is_formula(source) else float(str(source))
+        except ValueError:
+            raise InputError(f"{name} = {source!r} is neither a number nor a formula, which starts with =.") from None
+    require_readable(checked)
+    return checked
