@@ -49,17 +49,16 @@ class HeldFluxes:
         """
         hold, surfaces = self._hold, self._surfaces
         field, is_first = fields[hold.name], not hold.length
+        given = self._by_kind(imports, "Faii_tref")
         if hold.begins_period(field, imports[hold.name], seconds):
             present = self._present_surface()
             surfaces[1], surfaces[0] = present if is_first else surfaces[0], present
+            if field.hold is None and hold.length > seconds and not self._is_sent(given):
+                self._warn_of_silent_hold()
         shown = Shown(*np.split(surfaces[1 if field.lag else 0], self._kinds * np.arange(1, 4)))
-        given = self._by_kind(imports, "Faii_tref")
-        if field.hold is None and hold.length > seconds:
-            self._warn_of_silent_hold(given)
         own = {"reference_temperature": np.where(given > 0, given - ZERO_CELSIUS, shown.temperature)}
-        domain = self._model.domain
-        np.copyto(self._cloud, imports["Sa_cloud"], where=domain.sea)
-        if domain.ranks.max(bool(((imports["Faox_tref"] > 0) & domain.sea).any())):
+        np.copyto(self._cloud, imports["Sa_cloud"], where=self._model.domain.sea)
+        if self._is_sent(imports["Faox_tref"]):
             own |= self._fitted(self._losses(shown, own["reference_temperature"], imports), imports)
         return {**imports, **own}
 
@@ -112,15 +111,19 @@ class HeldFluxes:
         own["Faxa_evap"] += domain.integral(missing["Faxa_evap"]) / sea_area
         return own
 
-    def _warn_of_silent_hold(self, reference: Floats) -> None:
-        name, domain = self._hold.name, self._model.domain
-        if "hold" not in self._warned and not domain.ranks.max(bool(((reference > 0) & domain.sea).any())):
-            self._warn_once(
-                "hold",
-                f"{name} is held for {self._hold.length:g} s, longer than a run of the ice. Until its second delivery "
-                "the ice could not know that, and took the first for a new flux in each run. Send "
-                f"Faii_tref{self._suffix}, or set imports[{name!r}].hold.",
-            )
+    def _is_sent(self, reference: Floats) -> bool:
+        """Whether any sea cell has a reference temperature. All ranks call this."""
+        domain = self._model.domain
+        return bool(domain.ranks.max(bool(((reference > 0) & domain.sea).any())))
+
+    def _warn_of_silent_hold(self) -> None:
+        name = self._hold.name
+        self._warn_once(
+            "hold",
+            f"{name} is held for {self._hold.length:g} s, longer than a run of the ice. Until its second delivery "
+            "the ice could not know that, and took the first for a new flux in each run. Send "
+            f"Faii_tref{self._suffix}, or set imports[{name!r}].hold.",
+        )
 
     def _warn_once(self, topic: str, message: str) -> None:
         if topic not in self._warned and self._model.domain.ranks.rank == 0:

@@ -31,8 +31,8 @@ HEMISPHERES = {"Arctic": 1, "Antarctic": -1}
 
 def maps(simulation):
     ice, ocean = simulation["ice"], simulation["ocean"]
-    found = {name: ice.model.diagnose(name) for name in ("siconc", "sivol", "sispeed")}
-    found |= {name: ocean.model.diagnose(name) for name in ("tos", "sos", "mlotst")}
+    found = {name: ice.model.diagnose(name) for name in ("siconc", "sivol")}
+    found |= {name: ocean.model.diagnose(name) for name in ("sos", "mlotst")}
     found["So_ssh"] = ocean.exports["So_ssh"].data
     return found | {"current": np.hypot(ocean.exports["So_u"].data, ocean.exports["So_v"].data)}
 
