@@ -29,7 +29,7 @@ class Component(ABC):
     """A model with the phases init, run and finalize. Under MPI every rank calls each of them."""
 
     ledger: Ledger | None = None  # set by a model that holds or supplies mass, salt or heat
-    awaited: Collection[str] = ()  # the imports that `data_init` needs
+    awaited: Collection[str] | None = None  # the imports that `data_init` needs, if the model says
 
     def __init__(self, domain: Domain) -> None:
         self.domain = domain

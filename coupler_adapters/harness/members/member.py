@@ -69,8 +69,11 @@ class Member:
     @property
     def awaited(self) -> Collection[str]:
         """The imports on which the model's first exports depend. A data_init that does not say needs every state."""
-        states = [name for name, field in self.imports.items() if not field.spec.is_flux]
-        return getattr(self.model, "awaited", states if hasattr(self.model, "data_init") else ())
+        if (declared := getattr(self.model, "awaited", None)) is not None:
+            return declared
+        if getattr(type(self.model), "data_init", Component.data_init) is Component.data_init:
+            return ()
+        return [name for name, field in self.imports.items() if not field.spec.is_flux]
 
     def call(self, phase: str) -> None:
         """Call a phase of the model, if it is on this rank and has that phase."""

@@ -44,7 +44,7 @@ class BarotropicOcean(Component):
     Currents and surface heights are exported as means over the interval.
     """
 
-    awaited = ("Si_load", "Si_ifrac")
+    awaited: tuple[str, ...] = ("Si_load", "Si_ifrac")
 
     ledger: Ledger
 

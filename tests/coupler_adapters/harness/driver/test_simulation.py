@@ -133,3 +133,15 @@ def test_an_atmosphere_on_the_ices_grid_keeps_its_coast_as_a_program_of_its_own(
     case = load_case("box", {"ice.grid": str(tmp_path / "grid.nc"), "initial_ice": None} | partners)
     for simulation in (Simulation(case), solo_simulation(case, "atmosphere", None, SoloCoupler())):
         assert (simulation["atmosphere"].grid.mask == sea).all()
+
+
+def test_a_subclass_that_adds_data_init_awaits_its_imported_states(tmp_path):
+    own = "from coupler_adapters.standins import SlabOcean\nclass Ocean(SlabOcean):\n    def data_init(*_): ...\n"
+    (tmp_path / "own.py").write_text(own)
+    air = {"model": "data", "air_temperature": 250, "eastward_wind": 0, "northward_wind": 0}
+    for model, awaits in (("slab", False), (f"{tmp_path / 'own.py'}:Ocean", True)):
+        simulation = Simulation(
+            load_case("box", {"atmosphere": air, "ocean": {"model": model, "surface_restoring": True}})
+        )
+        simulation.advertise()
+        assert ("Si_ifrac" in simulation["ocean"].awaited) == awaits
